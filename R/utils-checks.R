@@ -1,0 +1,86 @@
+# Checks of plain arguments. Each returns the value to use.
+
+#' @param x Any object.
+#' @return Flag: is it one finite number?
+#' @noRd
+is_number <- function(x) is.numeric(x) && length(x) == 1L && is.finite(x)
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param min,max Numbers: the allowed range, ends included.
+#' @return Integer.
+#' @noRd
+check_count <- function(x, name, min = 1L, max = .Machine$integer.max) {
+  if (!is_number(x) || x != round(x) || x < min || x > max) {
+    range <- if (max < .Machine$integer.max) paste("from", min, "to", max) else paste(min, "or more")
+    abort("argument", "`", name, "` must be one whole number, ", range, ".")
+  }
+  as.integer(x)
+}
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @param above,below Numbers: the allowed range, ends excluded.
+#' @return Double.
+#' @noRd
+check_number <- function(x, name, above = -Inf, below = Inf) {
+  if (!is_number(x) || x <= above || x >= below) {
+    range <- c(if (above > -Inf) paste(" above", above), if (below < Inf) paste(" below", below))
+    abort("argument", "`", name, "` must be one finite number", paste(range, collapse = " and"), ".")
+  }
+  as.double(x)
+}
+
+#' @param level The `level` of an interval.
+#' @return Double.
+#' @noRd
+check_level <- function(level) check_number(level, "level", 0, 1)
+
+#' @param x The argument.
+#' @param name String: its name.
+#' @return Flag.
+#' @noRd
+check_flag <- function(x, name) {
+  if (!isTRUE(x) && !isFALSE(x)) abort("argument", "`", name, "` must be TRUE or FALSE.")
+  isTRUE(x)
+}
+
+#' @param x The argument; the whole of `choices` stands for the first.
+#' @param name String: its name.
+#' @param choices Character vector.
+#' @return String.
+#' @noRd
+check_choice <- function(x, name, choices) {
+  if (identical(x, choices)) {
+    return(choices[[1L]])
+  }
+  if (!is.character(x) || length(x) != 1L || !x %in% choices) {
+    abort("argument", "`", name, "` must be one of ", listed(choices, 20L, "\""), ".")
+  }
+  x
+}
+
+#' Refuse arguments that would otherwise be ignored
+#' @param ... The caller's dots.
+#' @noRd
+check_no_dots <- function(...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
+  given <- ...names()
+  given <- given[!is.na(given) & nzchar(given)]
+  if (length(given) == 0L) abort("argument", "There are too many unnamed arguments.")
+  abort("argument", "Unknown argument: ", listed(given), ".")
+}
+
+#' @param package String: a package in Suggests.
+#' @param purpose String that completes "is needed ...".
+#' @noRd
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "dependency", "The package ", package, " is needed ", purpose,
+      ". Install it with install.packages(\"", package, "\")."
+    )
+  }
+}

@@ -1,0 +1,35 @@
+# Every error and warning of the package is raised here, with a class.
+
+#' Raise an error of class `multievent_error_<kind>` and `multievent_error`
+#' @param kind String: one of the kinds listed in `?multievent`.
+#' @param ... Pieces of the message, pasted together.
+#' @noRd
+abort <- function(kind, ...) {
+  class <- c(paste0("multievent_error_", kind), "multievent_error")
+  stop(errorCondition(paste0(...), class = class))
+}
+
+#' Raise a warning of class `multievent_warning_<kind>` and `multievent_warning`
+#' @param kind String.
+#' @param ... Pieces of the message, pasted together.
+#' @noRd
+warn <- function(kind, ...) {
+  class <- c(paste0("multievent_warning_", kind), "multievent_warning")
+  warning(warningCondition(paste0(...), class = class))
+}
+
+#' List values in a message
+#' @param x Atomic vector.
+#' @param most Integer: how many to show.
+#' @param quote String put around each.
+#' @return String.
+#' @noRd
+listed <- function(x, most = 8L, quote = "`") {
+  shown <- paste0(quote, utils::head(x, most), quote, collapse = ", ")
+  if (length(x) > most) paste0(shown, " and ", length(x) - most, " more") else shown
+}
+
+#' A default for `NULL`
+#' @param x,y Any objects.
+#' @noRd
+`%||%` <- function(x, y) if (is.null(x)) y else x

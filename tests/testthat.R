@@ -1,0 +1,4 @@
+library(testthat)
+library(multievent)
+
+test_check("multievent")
