@@ -1,0 +1,243 @@
+#' Make capture histories
+#'
+#' Turns events held in R into the `histories` that every model is fitted to, or
+#' amends histories made earlier. For a file, see [read_histories()].
+#'
+#' @details
+#' Event `0` is "not seen". `NA` or `.` is "not sampled": nothing could have been
+#' learnt of the animal at that occasion. Any other number, letter or word is an
+#' event that the model gives a meaning to.
+#'
+#' A *record* is one row: a history, and the number of animals that share it. A
+#' study may have up to 10,000 occasions.
+#'
+#' Covariates may be missing where no model needs them. They cannot take the names
+#' that formulas use: `state`, `to`, `time`, `Time`, `age`, `Age`, `cohort`,
+#' `Cohort`, `class`, `parameter` and `animal`.
+#'
+#' When `x` is a `histories` object, arguments that are left out change nothing.
+#' New covariates join the old ones and replace those of the same name;
+#' `animals = list(sex = NULL)` drops one.
+#'
+#' @param x The events, as one of:
+#'   * a matrix with a row per record and a column per occasion;
+#'   * strings such as `"0102"`, with one character per occasion, or with commas
+#'     or spaces between occasions;
+#'   * a data frame, laid out like the tables of [read_histories()]: a column per
+#'     occasion, or the `ch` and `freq` of RMark and marked, beside covariates;
+#'   * `histories` to amend.
+#' @param freq The number of animals in each record, 1 by default. It may be
+#'   fractional or zero. A negative number means that they were removed at their
+#'   last capture.
+#' @param animals A data frame of covariates with a row per record. A matrix
+#'   column is taken as a covariate in `varying`.
+#' @param occasions A data frame of covariates with a row per occasion, or a row
+#'   per interval: an interval has the values of the occasion that starts it.
+#' @param times When the occasions took place: increasing numbers, or dates, which
+#'   become decimal years. Rates are per unit of `times`. The default is the years
+#'   in the column names of `x`, if each holds one and they increase, and 1, 2, ...
+#'   otherwise.
+#' @param age The age at first capture, in the unit of `times`: one number, or one
+#'   per record. The default is 0.
+#' @param ... For a data frame, the arguments of [read_histories()] that say what
+#'   the columns are. For strings, `n_occasions`.
+#' @param varying A named list of covariates that vary by animal and occasion: each
+#'   a matrix with a row per record, and a column per occasion or per interval.
+#' @param id A name for each record, shown in messages and results.
+#' @param removed Flags: were the animals of each record removed at their last
+#'   capture? The same as a negative `freq`.
+#' @param labels Names of the occasions, which are the levels of `time` in
+#'   formulas. The default is `times`.
+#' @param recode New labels for events, named by the present ones, as in
+#'   `c(alive = 1, shot = 2)`. Events may be merged, or set to `0` or `NA`.
+#' @param drop_unseen Drop the records of animals that were never seen, with a
+#'   message? By default they are an error.
+#' @return An object of class `histories`: see [histories-methods] for what to do
+#'   with one.
+#' @examples
+#' as_histories(c("1101", "0110", "1.01"), freq = c(12, -1, 3), times = 2020:2023)
+#'
+#' events <- rbind(c(1, 0, 2), c(0, 1, 1))
+#' birds <- as_histories(events, animals = data.frame(sex = c("F", "M")), id = c("A7", "B2"))
+#'
+#' # Add a covariate of the two intervals, and one by animal and occasion
+#' as_histories(
+#'   birds,
+#'   occasions = data.frame(frost = c(12, 31)),
+#'   varying = list(mass = rbind(c(51, 50, 54), c(NA, 61, 60)))
+#' )
+#' @export
+as_histories <- function(x, freq = NULL, animals = NULL, occasions = NULL, times = NULL, age = NULL, ...,
+                         varying = NULL, id = NULL, removed = NULL, labels = NULL, recode = NULL,
+                         drop_unseen = FALSE) {
+  check_no_dots(...)
+  place <- function(i) record_name(list(id = if (is.atomic(id) && length(id) >= i) id), i)
+  data <- if (inherits(x, "histories")) check_histories(x) else start_histories(x, place, is.null(times))
+  amend_histories(
+    data,
+    freq = freq, animals = animals, occasions = occasions, times = times, age = age, varying = varying,
+    id = id, removed = removed, labels = labels, recode = recode, drop_unseen = drop_unseen
+  )
+}
+
+#' @param x Matrix or strings of events.
+#' @param place Function from a row to its name in a message.
+#' @param named_times Flag: take the times from the column names?
+#' @return Histories with default fields, not yet checked for records never seen.
+#' @noRd
+start_histories <- function(x, place, named_times = TRUE) {
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (is.matrix(x)) {
+    return(plain_histories(code_event_matrix(x, place), if (named_times) dimnames(x)[[2L]]))
+  }
+  if (is.character(x) || is.factor(x)) {
+    return(plain_histories(code_event_strings(as.character(x), place)))
+  }
+  abort(
+    "argument", "`x` must be a matrix, a data frame, strings or histories, not an object of class `",
+    class(x)[[1L]], "`.",
+    if (is.numeric(x)) " Numbers lose their leading zeros: write \"0101\", or rbind(c(0, 1, 0, 1))."
+  )
+}
+
+#' @param coded Coded events.
+#' @param names Character vector: the names of their columns, or `NULL`.
+#' @return Histories with default fields.
+#' @noRd
+plain_histories <- function(coded, names = NULL) {
+  n <- nrow(coded$events)
+  k <- ncol(coded$events)
+  times <- default_times(names, k)
+  new_histories(
+    coded$events, coded$event_labels, rep.int(1, n), logical(n), double(n), NULL,
+    covariate_frame(list(), n), covariate_frame(list(), k), list(), times, as.character(as.integer(times))
+  )
+}
+
+#' Apply the arguments of `as_histories()`, and check the result
+#' @param data Histories.
+#' @inheritParams as_histories
+#' @param place Function from a row to its name in a message, or `NULL`.
+#' @return Histories.
+#' @noRd
+amend_histories <- function(data, freq = NULL, animals = NULL, occasions = NULL, times = NULL, age = NULL,
+                            varying = NULL, id = NULL, removed = NULL, labels = NULL, recode = NULL,
+                            drop_unseen = FALSE, place = NULL) {
+  if (!is.null(id)) data$id <- check_ids(id, nrow(data$events))
+  place <- place %||% function(i) record_name(data, i)
+  if (!is.null(recode)) data <- recode_events(data, recode)
+  data <- set_frequencies(data, freq, removed, place)
+  if (!is.null(age)) data$age <- check_ages(age, nrow(data$events), place)
+  data <- set_times(data, times, labels)
+  if (!is.null(animals) || !is.null(occasions) || !is.null(varying)) {
+    data <- add_covariates(data, animals, occasions, varying)
+  }
+  settle_unseen(data, check_flag(drop_unseen, "drop_unseen"), place)
+}
+
+#' @param id The argument.
+#' @param n Integer: the number of records.
+#' @return Character vector.
+#' @noRd
+check_ids <- function(id, n) {
+  if (!is.atomic(id) || length(id) != n) {
+    abort("argument", "`id` must have one value for each of the ", n, " records, not ", length(id), ".")
+  }
+  if (is.double(id) && !is.object(id)) ifelse(is.na(unname(id)), NA_character_, sprintf("%.15g", id)) else as.character(id)
+}
+
+#' @param x The argument: one number, or one per record.
+#' @param name String: its name.
+#' @param n Integer: the number of records.
+#' @param place Function from a row to its name in a message.
+#' @return Double vector of length `n`.
+#' @noRd
+check_record_numbers <- function(x, name, n, place) {
+  if (!is.numeric(x) || !length(x) %in% c(1L, n)) {
+    abort("argument", "`", name, "` must be one number, or one for each of the ", n, " records.")
+  }
+  if (!all(is.finite(x))) {
+    i <- which(!is.finite(x))[[1L]]
+    abort("data", "The `", name, "` of ", place(i), " is ", x[[i]], "; it must be a finite number.")
+  }
+  rep_len(as.double(x), n)
+}
+
+#' @param age The argument.
+#' @param n Integer: the number of records.
+#' @param place Function from a row to its name in a message.
+#' @return Double vector of length `n`.
+#' @noRd
+check_ages <- function(age, n, place) {
+  age <- check_record_numbers(age, "age", n, place)
+  if (min(age) < 0) {
+    i <- which(age < 0)[[1L]]
+    abort("data", "The `age` of ", place(i), " is ", age[[i]], "; it must be 0 or more.")
+  }
+  age
+}
+
+#' @param data Histories.
+#' @param freq,removed The arguments, or `NULL`.
+#' @param place Function from a row to its name in a message.
+#' @return Histories.
+#' @noRd
+set_frequencies <- function(data, freq, removed, place) {
+  n <- nrow(data$events)
+  if (!is.null(removed)) {
+    if (!is.logical(removed) || anyNA(removed) || !length(removed) %in% c(1L, n)) {
+      abort("argument", "`removed` must be TRUE or FALSE, once or for each of the ", n, " records.")
+    }
+    data$removed <- rep_len(as.vector(removed), n)
+  }
+  if (!is.null(freq)) {
+    freq <- check_record_numbers(freq, "freq", n, place)
+    data$freq <- abs(freq)
+    data$removed <- data$removed | freq < 0
+  }
+  data
+}
+
+#' Set the times; labels that only repeated the old times follow them
+#' @param data Histories.
+#' @param times,labels The arguments, or `NULL`.
+#' @return Histories.
+#' @noRd
+set_times <- function(data, times, labels) {
+  k <- ncol(data$events)
+  if (!is.null(times)) {
+    follow <- identical(data$labels, default_labels(data$times)) || all(grepl("^\\d{4}-\\d\\d-\\d\\d", data$labels))
+    data$times <- check_times(times, k)
+    if (follow) data$labels <- default_labels(times)
+  }
+  if (!is.null(labels)) data$labels <- check_occasion_labels(labels, k)
+  data
+}
+
+#' Refuse or drop the records of animals that were never seen
+#' @param data Histories.
+#' @param drop Flag.
+#' @param place Function from a row to its name in a message.
+#' @return Histories.
+#' @noRd
+settle_unseen <- function(data, drop, place) {
+  events <- data$events
+  totals <- .rowSums(events, nrow(events), ncol(events), na.rm = anyNA(events))
+  if (min(totals) > 0) {
+    return(data)
+  }
+  if (max(totals) == 0) abort("data", "No animal was ever seen: every event is 0 or not sampled.")
+  unseen <- which(totals == 0 & (drop | data$freq > 0))
+  if (length(unseen) == 0L) {
+    return(data)
+  }
+  if (!drop) {
+    abort(
+      "data", "The history of ", place(unseen[[1L]]), " holds no encounter",
+      if (length(unseen) > 1L) paste0(", like ", length(unseen) - 1L, " more"),
+      ". An animal must be seen at least once: use `drop_unseen = TRUE` to leave such records out."
+    )
+  }
+  inform_data("Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", place(unseen[[1L]]), ".")
+  histories_rows(data, which(totals > 0))
+}

@@ -1,0 +1,214 @@
+# Events as users write them, turned into integer codes and their labels.
+# "Coded events" are a list of `events` (integer matrix) and `event_labels`.
+
+unsampled_marks <- c(".", "NA")
+
+#' Refuse a study of impossible size
+#' @param n,k Numbers of records and of occasions.
+#' @noRd
+check_histories_size <- function(n, k) {
+  if (k > max_occasions) {
+    abort("limit", "The histories have ", k, " occasions; the limit is ", max_occasions, ".")
+  }
+  if (n == 0L) abort("data", "There are no histories.")
+  if (k == 0L) abort("data", "The histories have no occasions.")
+  if (as.double(n) * k > .Machine$integer.max) {
+    abort("limit", "The limit on records times occasions is ", .Machine$integer.max, ".")
+  }
+}
+
+#' Refuse one cell of a matrix of events
+#' @param x Matrix.
+#' @param bad Logical matrix or vector, `TRUE` at the faulty cells.
+#' @param place Function from a row to its name in a message.
+#' @param rule String: what was expected.
+#' @noRd
+abort_event <- function(x, bad, place, rule) {
+  cells <- arrayInd(which(bad), dim(x))
+  cell <- cells[which.min(cells[, 1L]), ]
+  abort(
+    "data", "The event of ", place(cell[[1L]]), " at occasion ", cell[[2L]], " is `",
+    x[cell[[1L]], cell[[2L]]], "`. ", rule
+  )
+}
+
+#' @param x Matrix of numbers, flags or text.
+#' @param place Function from a row to its name in a message.
+#' @return Coded events.
+#' @noRd
+code_event_matrix <- function(x, place) {
+  check_histories_size(nrow(x), ncol(x))
+  if (is.character(x)) {
+    return(code_event_text(x, place))
+  }
+  if (!is.numeric(x) && !is.logical(x)) {
+    abort("argument", "A matrix of events must hold numbers or text, not ", typeof(x), " values.")
+  }
+  top <- max(x, 0L, na.rm = TRUE)
+  if (min(x, 0L, na.rm = TRUE) < 0 || top > .Machine$integer.max || !is_whole(x)) {
+    bad <- x < 0 | x > .Machine$integer.max | x != round(x)
+    abort_event(x, bad, place, "Events are whole numbers from 0, or text; NA is an occasion not sampled.")
+  }
+  if (!is.integer(x) || length(attributes(x)) > 1L) x <- matrix(as.integer(x), nrow(x))
+  codes <- if (top <= 9L) 0:top else sort(unique(c(0L, x)))
+  if (length(codes) != top + 1) x[] <- match(x, codes) - 1L
+  list(events = x, event_labels = as.character(codes))
+}
+
+#' @param x Numeric or logical vector.
+#' @return Flag: are all known values whole?
+#' @noRd
+is_whole <- function(x) !is.double(x) || all(x == trunc(x), na.rm = TRUE)
+
+#' @param x Character matrix.
+#' @param place Function from a row to its name in a message.
+#' @return Coded events.
+#' @noRd
+code_event_text <- function(x, place) {
+  distinct <- unique(as.vector(x))
+  text <- clean_event_labels(distinct)
+  if (any(text == "", na.rm = TRUE)) {
+    abort_event(x, x %in% distinct[text %in% ""], place, "Write 0 for not seen, and `.` for not sampled.")
+  }
+  number <- grepl("^[-+]?[0-9]*[.,]?[0-9]+$", text) & grepl("[^0-9]", text)
+  if (any(number)) {
+    abort_event(x, x %in% distinct[number], place, "Events are whole numbers from 0, or text.")
+  }
+  labels <- order_event_labels(text)
+  events <- (match(text, labels) - 1L)[match(x, distinct)]
+  dim(events) <- dim(x)
+  list(events = events, event_labels = labels)
+}
+
+#' Give each event one spelling: ` 01` and `1.0` are `1`
+#' @param text Character vector.
+#' @return Character vector, `NA` for "not sampled".
+#' @noRd
+clean_event_labels <- function(text) {
+  text <- sub("^0*([0-9]+)([.,]0+)?$", "\\1", trimws(enc2utf8(text)))
+  text[text %in% unsampled_marks] <- NA
+  text
+}
+
+#' Order labels: numbers by value, then the rest as in the C locale
+#'
+#' Single digits are listed up to the highest, so that they equal their codes.
+#' @param labels Character vector, maybe with repeats and `NA`.
+#' @return Character vector that starts with `"0"`.
+#' @noRd
+order_event_labels <- function(labels) {
+  labels <- unique(c("0", labels[!is.na(labels)]))
+  is_digits <- grepl("^[0-9]+$", labels)
+  numbers <- labels[is_digits][order(as.double(labels[is_digits]))]
+  if (all(is_digits) && all(nchar(numbers) == 1L)) numbers <- as.character(0:max(as.integer(numbers)))
+  c(numbers, sort(labels[!is_digits], method = "radix"))
+}
+
+#' @param x Character vector of histories, one character per occasion.
+#' @param place Function from a row to its name in a message.
+#' @return Coded events.
+#' @noRd
+code_event_strings <- function(x, place) {
+  if (length(x) == 0L) abort("data", "There are no histories.")
+  if (anyNA(x)) abort("data", "The history of ", place(which(is.na(x))[[1L]]), " is missing.")
+  odd <- which(grepl("[^0-9A-Za-z.]", x, perl = TRUE, useBytes = TRUE))
+  if (length(odd) > 0L) {
+    return(code_odd_strings(x, odd, place))
+  }
+  width <- nchar(x, "bytes")
+  check_history_widths(x, width, place)
+  k <- width[[1L]]
+  check_histories_size(length(x), k)
+  bytes <- matrix(writeBin(x, raw()), k + 1L)
+  events <- as.integer(t(bytes[-(k + 1L), , drop = FALSE]))
+  present <- which(tabulate(events, 127L) > 0L)
+  text <- clean_event_labels(intToUtf8(present, multiple = TRUE))
+  labels <- order_event_labels(text)
+  lookup <- integer(127L)
+  lookup[present] <- match(text, labels) - 1L
+  events <- lookup[events]
+  dim(events) <- c(length(x), k)
+  list(events = events, event_labels = labels)
+}
+
+#' Code histories that hold spaces or commas; refuse other signs
+#' @param x Character vector of histories.
+#' @param odd Integer vector: those with more than digits, letters and dots.
+#' @param place Function from a row to its name in a message.
+#' @return Coded events.
+#' @noRd
+code_odd_strings <- function(x, odd, place) {
+  bad <- odd[grepl("[^0-9A-Za-z.,\t ]", x[odd], perl = TRUE, useBytes = TRUE)]
+  if (length(bad) > 0L) {
+    abort(
+      "data", "The history of ", place(bad[[1L]]), " is `", shorten(x[[bad[[1L]]]]),
+      "`. A history holds digits, letters, and `.` for an occasion not sampled."
+    )
+  }
+  x <- trimws(x)
+  if (!any(grepl("[,\t ]", x))) {
+    return(code_event_strings(x, place))
+  }
+  cells <- strsplit(x, "[\t ]*,[\t ]*|[\t ]+")
+  check_history_widths(x, lengths(cells), place)
+  code_event_matrix(matrix(unlist(cells), length(x), byrow = TRUE), place)
+}
+
+#' Refuse histories of unequal length
+#' @param x Character vector of histories.
+#' @param width Integer vector: the occasions in each.
+#' @param place Function from a row to its name in a message.
+#' @noRd
+check_history_widths <- function(x, width, place) {
+  if (all(width == width[[1L]])) {
+    return(invisible())
+  }
+  eaten <- all(grepl("^[1-9][0-9]*$", x[width < max(width)])) && !any(startsWith(x, "0"))
+  usual <- if (eaten) max(width) else which.max(tabulate(width + 1L)) - 1L
+  i <- which(width != usual)[[1L]]
+  abort(
+    "data", "The history of ", place(i), ", `", shorten(x[[i]]), "`, has ", width[[i]],
+    " occasions, but others have ", usual, ".",
+    if (eaten) " A spreadsheet may have dropped the leading zeros: give `n_occasions` to put them back."
+  )
+}
+
+#' Cut a value short for a message
+#' @param x Character vector.
+#' @param most Integer: characters to keep.
+#' @return Character vector.
+#' @noRd
+shorten <- function(x, most = 70L) {
+  x <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
+  ifelse(!is.na(x) & nchar(x) > most, paste0(substr(x, 1L, most), "..."), x)
+}
+
+#' Rename or merge events
+#' @param coded Coded events.
+#' @param recode Named vector: its names are present labels, its values new ones.
+#' @return Coded events.
+#' @noRd
+recode_events <- function(coded, recode) {
+  text <- recode_labels(coded$event_labels, recode)
+  labels <- order_event_labels(text)
+  coded$events[] <- (match(text, labels) - 1L)[coded$events + 1L]
+  coded$event_labels <- labels
+  coded
+}
+
+#' @param labels Character vector.
+#' @param recode Named vector: its names are present labels, its values new ones.
+#' @return `labels`, with the new values.
+#' @noRd
+recode_labels <- function(labels, recode) {
+  from <- names(recode)
+  if (!is.atomic(recode) || is.null(from) || anyDuplicated(from) || any(recode %in% "")) {
+    abort("argument", "`recode` must be a vector with distinct names, such as c(alive = 1, shot = 2).")
+  }
+  at <- match(labels, from)
+  if (all(is.na(at))) {
+    abort("argument", "`recode` names none of the events, which are ", listed(unique(labels)), ".")
+  }
+  labels[!is.na(at)] <- clean_event_labels(as.character(recode))[at[!is.na(at)]]
+  labels
+}

@@ -1,0 +1,199 @@
+# The `histories` class. Users save these objects, so the layout is a format:
+# see `format_versions` before changing it.
+
+max_occasions <- 10000L
+
+histories_fields <- c(
+  "version", "events", "event_labels", "freq", "removed", "age", "id",
+  "animals", "occasions", "varying", "times", "labels"
+)
+
+#' Assemble histories of N records and K occasions, without checks
+#' @param events Integer N x K matrix without dimnames: 0 is not seen, `NA` not
+#'   sampled, and k the event `event_labels[k + 1]`.
+#' @param event_labels Character vector that starts with `"0"`.
+#' @param freq Double N: animals in each record, 0 or more.
+#' @param removed Logical N: removed at the last capture?
+#' @param age Double N: age at first capture, in the unit of `times`.
+#' @param id Character N, or `NULL`.
+#' @param animals,occasions Data frames of N and of K rows.
+#' @param varying Named list of N x K matrices.
+#' @param times Double K, strictly increasing.
+#' @param labels Character K, unique.
+#' @return A `histories` object.
+#' @noRd
+new_histories <- function(events, event_labels, freq, removed, age, id, animals, occasions, varying,
+                          times, labels) {
+  data <- list(
+    version = format_versions[["histories"]], events = events, event_labels = event_labels,
+    freq = freq, removed = removed, age = age, id = id, animals = animals, occasions = occasions,
+    varying = varying, times = times, labels = labels
+  )
+  class(data) <- "histories"
+  data
+}
+
+#' A data frame from ready columns, without the cost of `data.frame()`
+#' @param columns Named list of vectors of length `n`.
+#' @param n Integer.
+#' @return Data frame.
+#' @noRd
+covariate_frame <- function(columns, n) {
+  attributes(columns) <- list(
+    names = as.character(names(columns)), class = "data.frame", row.names = .set_row_names(n)
+  )
+  columns
+}
+
+#' Refuse anything but sound histories; the events themselves are not scanned
+#' @param data Any object.
+#' @return `data`.
+#' @noRd
+check_histories <- function(data) {
+  if (!inherits(data, "histories")) {
+    abort(
+      "argument", "The data must be histories, not an object of class `", class(data)[[1L]],
+      "`. Make them with as_histories() or read_histories()."
+    )
+  }
+  if (!is.list(data)) abort("object", "This histories object is damaged: it is not a list.")
+  fields <- unclass(data)
+  check_format_version(fields[["version"]], "histories")
+  sound <- sound_histories_fields(fields)
+  if (!all(sound)) {
+    abort(
+      "object", "This histories object is damaged: its field `", names(sound)[!sound][[1L]],
+      "` has the wrong type, length or values. Change histories with as_histories(), not by assignment."
+    )
+  }
+  data
+}
+
+#' @param x List: the fields of a `histories` object.
+#' @return Named logical vector: is each field sound?
+#' @noRd
+sound_histories_fields <- function(x) {
+  events <- x[["events"]]
+  if (!is.integer(events) || !is.matrix(events) || length(events) == 0L) {
+    return(c(events = FALSE))
+  }
+  n <- nrow(events)
+  k <- ncol(events)
+  codes <- x[["event_labels"]]
+  c(
+    event_labels = is_label_set(codes, length(codes)) && identical(codes[1L], "0"),
+    freq = is_amounts(x[["freq"]], n),
+    removed = is_complete(x[["removed"]], "logical", n),
+    age = is_amounts(x[["age"]], n),
+    id = is.null(x[["id"]]) || (is.character(x[["id"]]) && length(x[["id"]]) == n),
+    animals = is_frame_of(x[["animals"]], n),
+    occasions = is_frame_of(x[["occasions"]], k),
+    varying = is_matrix_list(x[["varying"]], c(n, k)),
+    times = is_increasing(x[["times"]], k),
+    labels = is_label_set(x[["labels"]], k)
+  )
+}
+
+#' Predicates for the fields of histories
+#' @param x Any object.
+#' @param type String: a `typeof()`.
+#' @param n Integer: the length, or the number of rows.
+#' @return Flag.
+#' @noRd
+is_complete <- function(x, type, n) typeof(x) == type && length(x) == n && !anyNA(x)
+
+#' @param x Any object.
+#' @param n Integer.
+#' @return Flag: `n` finite doubles, none negative?
+#' @noRd
+is_amounts <- function(x, n) is_complete(x, "double", n) && min(x) >= 0 && max(x) < Inf
+
+#' @param x Any object.
+#' @param n Integer.
+#' @return Flag: `n` distinct strings?
+#' @noRd
+is_label_set <- function(x, n) is_complete(x, "character", n) && !anyDuplicated.default(x)
+
+#' @param x Any object.
+#' @param n Integer.
+#' @return Flag: `n` finite, strictly increasing doubles?
+#' @noRd
+is_increasing <- function(x, n) is_complete(x, "double", n) && all(is.finite(x), x[-1L] > x[-n])
+
+#' @param x Any object.
+#' @param n Integer.
+#' @return Flag: a data frame of `n` rows?
+#' @noRd
+is_frame_of <- function(x, n) {
+  is.data.frame(x) && .row_names_info(x, 2L) == n && all(lengths(unclass(x)) == n)
+}
+
+#' @param x Any object.
+#' @param shape Integer vector: rows and columns.
+#' @return Flag: a named list of matrices of that shape?
+#' @noRd
+is_matrix_list <- function(x, shape) {
+  if (!is.list(x) || length(names(x)) != length(x)) {
+    return(FALSE)
+  }
+  for (m in x) {
+    if (!is.atomic(m) || !identical(dim(m), shape)) {
+      return(FALSE)
+    }
+  }
+  TRUE
+}
+
+#' Name records in a message
+#' @param data Histories, or a list with their `id`.
+#' @param i Integer vector: rows.
+#' @return Character vector.
+#' @noRd
+record_name <- function(data, i) {
+  row <- sprintf("%.0f", as.double(i))
+  id <- data[["id"]][i]
+  if (is.null(id)) {
+    return(paste("animal", row))
+  }
+  ifelse(is.na(id), paste("animal", row), paste0("animal `", id, "` (row ", row, ")"))
+}
+
+#' Select records
+#' @param data Histories.
+#' @param i Integer vector of valid rows; repeats are allowed.
+#' @return Histories.
+#' @noRd
+histories_rows <- function(data, i) {
+  events <- data$events[i, , drop = FALSE]
+  new_histories(
+    events, data$event_labels, data$freq[i], data$removed[i], data$age[i], data$id[i],
+    covariate_frame(lapply(data$animals, `[`, i), nrow(events)), data$occasions,
+    lapply(data$varying, function(m) m[i, , drop = FALSE]), data$times, data$labels
+  )
+}
+
+#' Give each animal a record of its own
+#' @param data Histories with whole frequencies.
+#' @return Histories whose frequencies are all 1 and whose ids, if any, are unique.
+#' @noRd
+expand_histories <- function(data) {
+  freq <- data$freq
+  if (any(freq != 1)) {
+    i <- which(freq != round(freq))[1L]
+    if (!is.na(i)) {
+      abort(
+        "data", "This needs one record per animal, but ", record_name(data, i),
+        " has the fractional frequency ", freq[[i]], "."
+      )
+    }
+    if (sum(freq) == 0) abort("data", "There are no animals: every frequency is 0.")
+    if (sum(freq) * ncol(data$events) > .Machine$integer.max) {
+      abort("limit", "This needs one record per animal, and ", sum(freq), " animals are too many.")
+    }
+    data <- histories_rows(data, rep.int(seq_along(freq), freq))
+    data$freq <- rep(1, nrow(data$events))
+  }
+  if (anyNA(data$id)) data$id[is.na(data$id)] <- as.character(which(is.na(data$id)))
+  if (anyDuplicated(data$id)) data$id <- make.unique(data$id, sep = "_")
+  data
+}
