@@ -2,6 +2,10 @@
 #   Rscript tools/lint.R [files or folders]
 
 source("tools/dependencies.R")
+source("tools/install.R")
+
+# What the condition of fixed() may name.
+design_variables <- c("state", "to", "Time", "age", "Age", "cohort", "Cohort", "parameter")
 
 #' @param paths Character vector of files and folders.
 #' @return Character vector: the R and R Markdown files among and under them.
@@ -10,18 +14,19 @@ r_files <- function(paths) {
   c(paths[!folders], list.files(paths[folders], "\\.(R|Rmd)$", recursive = TRUE, full.names = TRUE))
 }
 
-#' Make the names that a file may use visible to lintr
-#'
-#' lintr resolves names in the package's namespace and then along the search path. Scripts see the
-#' definitions in the files that they source, and tests see their helpers.
 #' @param files Character vector of R files, which are parsed and not run.
-declare_definitions <- function(files) {
+#' @return Character vector: the names that they assign at top level.
+defined_names <- function(files) {
+  statements <- do.call(c, lapply(files, parse, keep.source = FALSE))
+  assigns <- function(x) is.call(x) && identical(x[[1L]], quote(`<-`)) && is.name(x[[2L]])
+  vapply(Filter(assigns, statements), function(x) as.character(x[[2L]]), "")
+}
+
+#' Put names on the search path, where lintr looks after the package's namespace
+#' @param names Character vector.
+declare_names <- function(names) {
   declared <- attach(NULL, name = "definitions")
-  for (statement in do.call(c, lapply(files, parse, keep.source = FALSE))) {
-    if (is.call(statement) && identical(statement[[1L]], quote(`<-`)) && is.name(statement[[2L]])) {
-      assign(as.character(statement[[2L]]), function(...) NULL, declared)
-    }
-  }
+  for (name in names) assign(name, function(...) NULL, declared)
 }
 
 #' @param file String.
@@ -29,7 +34,8 @@ declare_definitions <- function(files) {
 companions <- function(file) {
   switch(sub("/.*", "", file),
     tests = Sys.glob("tests/testthat/helper*.R"),
-    tools = r_files("tools"),
+    tools = ,
+    .ci = r_files("tools"),
     bench = r_files(c("bench", "tools")),
     character()
   )
@@ -38,7 +44,7 @@ companions <- function(file) {
 #' @param file String.
 #' @return Integer: the number of lints, which are printed.
 lint_file <- function(file) {
-  declare_definitions(companions(file))
+  declare_names(c(defined_names(companions(file)), if (!startsWith(file, "R/")) design_variables))
   on.exit(detach("definitions"))
   lints <- lintr::lint(file)
   for (lint in lints) {
@@ -49,12 +55,16 @@ lint_file <- function(file) {
 
 paths <- commandArgs(trailingOnly = TRUE)
 if (length(paths) == 0L) {
-  paths <- Filter(dir.exists, c("R", "tests", "tools", "bench", "vignettes", "data-raw", "inst"))
+  paths <- Filter(dir.exists, c("R", "tests", "tools", "bench", "vignettes", "data-raw", "inst", ".ci"))
 }
-ensure_packages(c(declared_packages("Imports"), "lintr", "pkgbuild", "pkgload", "testthat"))
-Sys.setenv(PKG_BUILD_EXTRA_FLAGS = "false")
-pkgload::load_all(helpers = FALSE, attach_testthat = TRUE, quiet = TRUE)
-files <- r_files(paths)
+ensure_packages(c("lintr", "testthat"))
+unoptimised <- tempfile("Makevars")
+writeLines("CFLAGS = -O0", unoptimised)
+Sys.setenv(R_MAKEVARS_USER = unoptimised)
+install_temporarily(flags = c("--no-docs", "--no-byte-compile"))
+library(multievent)
+library(testthat)
+files <- sub("^\\./", "", r_files(paths))
 count <- sum(vapply(files, lint_file, integer(1L)))
 cat(count, "lints in", length(files), "files\n")
 quit(status = as.integer(count > 0L))

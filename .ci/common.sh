@@ -1,0 +1,52 @@
+# Sourced by .ci/run and by every stage. Moves to the top of the checkout and provides $work, a
+# scratch folder that the stages of one run share.
+set -euo pipefail
+shopt -s nullglob
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+checkout=$PWD
+
+if [[ -z ${MULTIEVENT_CI_WORK:-} ]]; then
+  MULTIEVENT_CI_WORK=$(mktemp -d)
+  export MULTIEVENT_CI_WORK
+  trap 'rm -rf "$MULTIEVENT_CI_WORK"' EXIT
+fi
+work=$MULTIEVENT_CI_WORK
+
+export LC_ALL=C.UTF-8
+# Stages run side by side, so an idle thread must give up its core.
+export OMP_WAIT_POLICY=passive
+if [[ -d ../shared ]]; then
+  MULTIEVENT_SHARED=$(realpath ../shared)
+  export MULTIEVENT_SHARED
+fi
+
+# Makes later builds use the given lines of Makevars.
+use_makevars() {
+  R_MAKEVARS_USER=$(mktemp -p "$work")
+  export R_MAKEVARS_USER
+  printf '%s\n' "$@" >"$R_MAKEVARS_USER"
+}
+
+# Points R at an empty local repository, so that nothing waits for a network.
+use_no_network() {
+  local repository=file://$work/repository
+  mkdir -p "$work/repository/src/contrib"
+  touch "$work/repository/src/contrib/PACKAGES"
+  echo "options(repos = sapply(c('CRAN', 'BioCsoft', 'BioCann', 'BioCexp'), \(name) '$repository'))" \
+    >"$work/offline.Rprofile"
+  export R_PROFILE_USER=$work/offline.Rprofile _R_CHECK_XREFS_REPOSITORIES_=$repository
+  export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+}
+
+# Sets $tarball, building it if this run has not yet done so.
+build_tarball() {
+  tarball=$work/multievent_$(sed -n 's/^Version: *//p' DESCRIPTION).tar.gz
+  [[ -f $tarball ]] || (cd "$work" && R CMD build "$checkout")
+}
+
+# Sets the array $cppflags to what R gives the preprocessor, with R's headers as system headers.
+read_cppflags() {
+  local own
+  own=$(make -s -f <(cat src/Makevars; printf '\ncppflags:;@echo $(PKG_CPPFLAGS)\n') cppflags)
+  read -ra cppflags <<<"-DNDEBUG $own $(R CMD config --cppflags | sed 's/-I/-isystem /g')"
+}
