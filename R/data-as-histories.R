@@ -24,7 +24,7 @@
 #'   * strings such as `"0102"`, with one character per occasion, or with commas
 #'     or spaces between occasions;
 #'   * a data frame, laid out like the tables of [read_histories()]: a column per
-#'     occasion, or the `ch` and `freq` of RMark and marked, beside covariates;
+#'     occasion, the `ch` and `freq` of RMark and marked, field records or an m-array;
 #'   * `histories` to amend.
 #' @param freq The number of animals in each record, 1 by default. It may be
 #'   fractional or zero. A negative number means that they were removed at their
@@ -39,8 +39,9 @@
 #'   otherwise.
 #' @param age The age at first capture, in the unit of `times`: one number, or one
 #'   per record. The default is 0.
-#' @param ... For a data frame, the arguments of [read_histories()] that say what
-#'   the columns are. For strings, `n_occasions`.
+#' @param ... Arguments of [read_histories()] that say how `x` is laid out, such as
+#'   `format`, `columns` or `breaks`. With a data frame, `freq`, `age`, `id`,
+#'   `removed` and `varying` may name columns, as they do there.
 #' @param varying A named list of covariates that vary by animal and occasion: each
 #'   a matrix with a row per record, and a column per occasion or per interval.
 #' @param id A name for each record, shown in messages and results.
@@ -70,7 +71,12 @@
 as_histories <- function(x, freq = NULL, animals = NULL, occasions = NULL, times = NULL, age = NULL, ...,
                          varying = NULL, id = NULL, removed = NULL, labels = NULL, recode = NULL,
                          drop_unseen = FALSE) {
+  if (is.data.frame(x) || (...length() > 0L && !inherits(x, "histories"))) {
+    given <- mget(c("freq", "age", "varying", "id", "removed", amending_options))
+    return(frame_histories(x, c(given, list(...))))
+  }
   check_no_dots(...)
+  if (is.null(id) && is.matrix(x)) id <- dimnames(x)[[1L]]
   place <- function(i) record_name(list(id = if (is.atomic(id) && length(id) >= i) id), i)
   data <- if (inherits(x, "histories")) check_histories(x) else start_histories(x, place, is.null(times))
   amend_histories(
@@ -80,13 +86,32 @@ as_histories <- function(x, freq = NULL, animals = NULL, occasions = NULL, times
   )
 }
 
+#' Read data in R as a table of a file would be
+#' @param x Data frame, matrix or strings.
+#' @param given Named list: arguments of `read_histories()`.
+#' @return Histories.
+#' @noRd
+frame_histories <- function(x, given) {
+  options <- check_read_options(given)
+  for (name in c(table_options, "encoding", "skip")) {
+    if (!is.null(options[[name]])) abort("argument", "`", name, "` is for files, and read_histories().")
+  }
+  if (is.matrix(x)) {
+    x <- as.data.frame(x, stringsAsFactors = FALSE)
+    if (options$format %in% c("plain", "ldld")) options$columns <- options$columns %||% seq_along(x)
+  } else if (!is.data.frame(x)) {
+    if (!is.atomic(x)) abort("argument", "`x` must be a matrix, a data frame, strings or histories.")
+    x <- covariate_frame(list(ch = unname(x)), length(x))
+  }
+  table_histories(frame_table(x), options)
+}
+
 #' @param x Matrix or strings of events.
 #' @param place Function from a row to its name in a message.
 #' @param named_times Flag: take the times from the column names?
 #' @return Histories with default fields, not yet checked for records never seen.
 #' @noRd
 start_histories <- function(x, place, named_times = TRUE) {
-  if (is.data.frame(x)) x <- as.matrix(x)
   if (is.matrix(x)) {
     return(plain_histories(code_event_matrix(x, place), if (named_times) dimnames(x)[[2L]]))
   }

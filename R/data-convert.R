@@ -1,27 +1,118 @@
 #' Look at, subset and convert histories
 #'
-#' `print()` shows what the histories hold. `summary()` adds counts by occasion and
-#' a table of the covariates. `plot()` draws the encounters.
+#' `print()` shows what the histories hold, and the first records. `summary()` adds
+#' counts by occasion and a table of the covariates. See also [plot.histories()].
 #'
-#' `x[i]` or `x[i, ]` selects records, and `x[i, j]` also selects occasions.
-#' `subset()` selects records by their covariates. `dim()` gives the numbers of
-#' records and of occasions.
+#' `x[i]` or `x[i, ]` selects records, and `subset()` selects them by their
+#' covariates. `dim()` gives the numbers of records and of occasions.
 #'
-#' @param x Histories.
+#' `x[i, j]` also selects occasions. Animals not seen at any of them are dropped,
+#' with a message; the age at first capture moves to the first encounter that is
+#' kept; and an animal stays removed only if its last encounter is kept. Take care
+#' with dead recoveries: leaving out an occasion leaves out the deaths placed there.
+#'
+#' @param x,object Histories.
 #' @param i Records: numbers, flags or ids.
-#' @param ... Not used.
+#' @param j Occasions, in their order: numbers, flags or labels.
+#' @param drop,row.names,optional,... Not used.
+#' @param subset A condition on the covariates of the animals, and on `id`, `freq`,
+#'   `removed` and `age`.
+#' @param n The number of records to show.
 #' @return `as.matrix()` gives the events, with a row per record: integers if all
 #'   events are numbers and text otherwise, with `NA` where not sampled.
+#'
+#'   `as.data.frame()` gives the layout of RMark and marked: `ch`, `freq` (negative
+#'   for removals), then any `id`, `initial.age` and covariates. A covariate by animal
+#'   and occasion has a column per occasion. Times and covariates of occasions are
+#'   not in it.
+#'
+#'   `summary()` gives a list with the data frames `occasions` and `covariates`.
 #' @name histories-methods
 #' @examples
-#' as.matrix(stork[1:3])
+#' stork
+#' summary(stork)
+#'
+#' nestlings <- subset(stork, age == 0)
+#' as.matrix(nestlings[1:3])
+#' head(as.data.frame(stork[, as.character(1990:2000)]))
 NULL
 
 #' @rdname histories-methods
 #' @export
-`[.histories` <- function(x, i, ...) {
-  histories_rows(check_histories(x), seq_along(x$freq)[i])
+`[.histories` <- function(x, i, j, ..., drop = FALSE) {
+  check_no_dots(...)
+  check_histories(x)
+  if (!missing(i)) x <- histories_rows(x, check_index(i, length(x$freq), x$id, "record"))
+  if (!missing(j)) x <- histories_occasions(x, check_index(j, length(x$times), x$labels, "occasion"))
+  x
 }
+
+#' @param i An index: numbers, flags or names.
+#' @param n Integer: how many things there are.
+#' @param names Character vector or `NULL`: their names.
+#' @param what String: what they are.
+#' @return Integer vector of positions, at least one.
+#' @noRd
+check_index <- function(i, n, names, what) {
+  if (is.factor(i)) i <- as.character(i)
+  if (!is.atomic(i) || anyNA(i)) abort("argument", "Select ", what, "s by numbers, flags or names, none missing.")
+  if (is.character(i)) {
+    if (!all(i %in% names)) abort("argument", "There is no ", what, " `", setdiff(i, names)[[1L]], "`.")
+    at <- if (anyDuplicated(names)) unlist(split(seq_len(n), factor(names, unique(i)))[i]) else match(i, names)
+  } else if (is.logical(i)) {
+    if (!length(i) %in% c(1L, n)) abort("argument", "There are ", length(i), " flags for ", count_of(n, what), ".")
+    at <- seq_len(n)[i]
+  } else {
+    if (!is.numeric(i) || any(abs(i) > n) || !is_whole(i) || (any(i < 0) && any(i > 0))) {
+      abort("argument", "Numbers of ", what, "s must be whole, from 1 to ", n, ", or all negative. Quote a label.")
+    }
+    at <- seq_len(n)[i]
+  }
+  if (length(at) == 0L) abort("data", "No ", what, " is selected.")
+  unname(at)
+}
+
+#' @param data Histories.
+#' @param j Integer vector of valid occasions.
+#' @return Histories of those occasions.
+#' @noRd
+histories_occasions <- function(data, j) {
+  if (is.unsorted(j, strictly = TRUE)) abort("argument", "Occasions must be selected once each, in their order.")
+  before <- encounter_span(data$events)
+  data$events <- data$events[, j, drop = FALSE]
+  first <- encounter_span(data$events)$first
+  seen <- first > 0L
+  data$age[seen] <- data$age[seen] + (data$times[j[first[seen]]] - data$times[before$first[seen]])
+  hidden <- which(seen & data$removed & !before$last %in% j & before$last < max(j))[1L]
+  if (!is.na(hidden)) {
+    abort(
+      "data", "Occasion ", data$labels[[before$last[[hidden]]]], " cannot be left out: ",
+      record_name(data, hidden), " was removed there, and would seem to have died."
+    )
+  }
+  data$removed <- data$removed & before$last %in% j
+  data$occasions <- covariate_frame(lapply(data$occasions, `[`, j), length(j))
+  data$varying <- lapply(data$varying, function(m) m[, j, drop = FALSE])
+  data$times <- data$times[j]
+  data$labels <- data$labels[j]
+  settle_unseen(data, !all(seen), function(i) record_name(data, i))
+}
+
+#' @rdname histories-methods
+#' @export
+subset.histories <- function(x, subset, ...) {
+  check_no_dots(...)
+  check_histories(x)
+  variables <- c(as.list(x$animals), unclass(x)[c("id", "freq", "removed", "age")])
+  keep <- eval(substitute(subset), variables[!duplicated(names(variables))], parent.frame())
+  if (!is.logical(keep)) abort("argument", "`subset` must be TRUE or FALSE for each record.")
+  if (anyNA(keep)) inform_data("Left out ", count_of(sum(is.na(keep)), "record"), " for which the condition is NA.")
+  x[keep & !is.na(keep)]
+}
+
+#' @rdname histories-methods
+#' @export
+dim.histories <- function(x) dim(.subset2(x, "events"))
 
 #' @rdname histories-methods
 #' @export
@@ -30,4 +121,20 @@ as.matrix.histories <- function(x, ...) {
   values <- x$event_labels
   if (all(grepl("^[0-9]{1,9}$", values))) values <- as.integer(values)
   matrix(values[x$events + 1L], nrow(x$events), dimnames = list(x$id, x$labels))
+}
+
+#' @rdname histories-methods
+#' @export
+as.data.frame.histories <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  check_histories(x)
+  columns <- list(ch = history_strings(x$events, x$event_labels), freq = x$freq * (1 - 2 * x$removed))
+  columns$id <- x$id
+  if (any(x$age != 0)) columns[["initial.age"]] <- x$age
+  columns <- c(columns, as.list(x$animals))
+  for (name in names(x$varying)) {
+    by_occasion <- lapply(seq_along(x$labels), function(j) x$varying[[name]][, j])
+    columns <- c(columns, stats::setNames(by_occasion, paste0(name, x$labels)))
+  }
+  names(columns) <- make.unique(names(columns))
+  covariate_frame(columns, length(x$freq))
 }

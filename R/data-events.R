@@ -85,7 +85,10 @@ code_event_text <- function(x, place) {
 #' @return Character vector, `NA` for "not sampled".
 #' @noRd
 clean_event_labels <- function(text) {
-  text <- sub("^0*([0-9]+)([.,]0+)?$", "\\1", trimws(enc2utf8(text)))
+  text <- trim_blanks(valid_text(text))
+  power <- grepl("^[0-9]([.,][0-9]+)?[eE][-+][0-9]+$", text)
+  text[power] <- sprintf("%.15g", as.double(chartr(",", ".", text[power])))
+  text <- sub("^0*([0-9]+)([.,]0+)?$", "\\1", text)
   text[text %in% unsampled_marks] <- NA
   text
 }
@@ -119,15 +122,16 @@ code_event_strings <- function(x, place) {
   check_history_widths(x, width, place)
   k <- width[[1L]]
   check_histories_size(length(x), k)
-  bytes <- matrix(writeBin(x, raw()), k + 1L)
-  events <- as.integer(t(bytes[-(k + 1L), , drop = FALSE]))
+  bytes <- writeBin(x, raw())
+  before <- seq(0, by = k + 1, length.out = length(x))
+  events <- matrix(0L, length(x), k)
+  for (j in seq_len(k)) events[, j] <- as.integer(bytes[before + j])
   present <- which(tabulate(events, 127L) > 0L)
   text <- clean_event_labels(intToUtf8(present, multiple = TRUE))
   labels <- order_event_labels(text)
   lookup <- integer(127L)
   lookup[present] <- match(text, labels) - 1L
-  events <- lookup[events]
-  dim(events) <- c(length(x), k)
+  for (j in seq_len(k)) events[, j] <- lookup[events[, j]]
   list(events = events, event_labels = labels)
 }
 
@@ -173,13 +177,27 @@ check_history_widths <- function(x, width, place) {
   )
 }
 
+#' @param x Character vector.
+#' @return `x` in UTF-8, with bytes that are no text spelt out.
+#' @noRd
+valid_text <- function(x) {
+  odd <- which(grepl("[^ -~]", x, perl = TRUE, useBytes = TRUE))
+  native <- odd[Encoding(x[odd]) == "latin1" | (Encoding(x[odd]) == "unknown" & !validUTF8(x[odd]))]
+  x[native] <- enc2utf8(x[native])
+  x[odd] <- iconv(x[odd], "UTF-8", "UTF-8", sub = "byte")
+  # Some builds of iconv() let through codes above the last of Unicode.
+  invalid <- odd[!validUTF8(x[odd])]
+  x[invalid] <- iconv(x[invalid], "UTF-8", "ASCII", sub = "byte")
+  x
+}
+
 #' Cut a value short for a message
 #' @param x Character vector.
 #' @param most Integer: characters to keep.
 #' @return Character vector.
 #' @noRd
 shorten <- function(x, most = 70L) {
-  x <- iconv(enc2utf8(as.character(x)), "UTF-8", "UTF-8", sub = "byte")
+  x <- valid_text(as.character(x))
   ifelse(!is.na(x) & nchar(x) > most, paste0(substr(x, 1L, most), "..."), x)
 }
 
@@ -211,4 +229,26 @@ recode_labels <- function(labels, recode) {
   }
   labels[!is.na(at)] <- clean_event_labels(as.character(recode))[at[!is.na(at)]]
   labels
+}
+
+#' @param events Integer matrix of codes.
+#' @param labels Character vector: the events.
+#' @return Character vector: a history per row, with commas if an event has several characters.
+#' @noRd
+history_strings <- function(events, labels) {
+  cells <- event_cells(list(events = events), labels, ".")
+  do.call(paste, c(cells, sep = if (all(grepl("^[0-9A-Za-z]$", labels))) "" else ","))
+}
+
+#' @param events Integer matrix of codes.
+#' @return List of integer vectors: the `first` and `last` encounter of each record, or 0.
+#' @noRd
+encounter_span <- function(events) {
+  first <- last <- integer(nrow(events))
+  for (j in seq_len(ncol(events))) {
+    seen <- which(events[, j] > 0L)
+    last[seen] <- j
+    first[seen[first[seen] == 0L]] <- j
+  }
+  list(first = first, last = last)
 }

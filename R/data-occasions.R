@@ -34,6 +34,7 @@ default_times <- function(names, k) {
   as.double(seq_len(k))
 }
 
+#' Dates as years; anniversaries are whole years apart, leap days or not
 #' @param x Dates or date-times.
 #' @return Double vector: the year and the share of it that has passed.
 #' @noRd
@@ -41,7 +42,10 @@ decimal_years <- function(x) {
   parts <- as.POSIXlt(x)
   year <- parts$year + 1900
   leap <- year %% 4 == 0 & (year %% 100 != 0 | year %% 400 == 0)
-  year + (parts$yday + (parts$hour + (parts$min + parts$sec / 60) / 60) / 24) / (365 + leap)
+  share <- (parts$yday + (parts$hour + (parts$min + parts$sec / 60) / 60) / 24) / (365 + leap)
+  anniversaries <- length(unique(format(parts, "%m-%d %H:%M:%S"))) == 1L
+  # A share of few binary digits is added to any year without rounding.
+  year + if (anniversaries) round(share[[1L]] * 2^30) / 2^30 else share
 }
 
 #' @param times The argument: numbers or dates.

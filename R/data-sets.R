@@ -34,3 +34,28 @@
 #' @examples
 #' summary(boar_simulated)
 "boar_simulated"
+
+#' Simulated field records of ringed ducks
+#'
+#' **Simulated data**: a spreadsheet such as a ringing station keeps, to try
+#' [read_histories()] on. It says nothing of real ducks.
+#'
+#' Sixty ducks are ringed in May or June of each year from 2015 to 2022. Each year a
+#' duck is shot with probability 0.2, between September and January, and dies of
+#' other causes with probability 0.15. A shot duck is reported with probability 0.6,
+#' and a live one is recaptured with probability 0.5, now and then twice in a
+#' season. The sexes do not differ.
+#'
+#' @format A CSV file with a row per encounter, and the columns `ring`, `date`,
+#'   `event` (`ringed`, `recaptured` or `shot`) and `sex`.
+#' @name ducks_simulated
+#' @examples
+#' path <- system.file("extdata", "ducks_simulated.csv", package = "multievent")
+#' head(read.csv(path))
+#' ducks <- read_histories(
+#'   path,
+#'   breaks = seq(as.Date("2015-05-01"), as.Date("2023-05-01"), by = "year"),
+#'   dead = "shot", recode = c(ringed = 1, recaptured = 1, shot = 2), times = 2015:2023
+#' )
+#' summary(ducks)
+NULL

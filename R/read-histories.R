@@ -1,28 +1,195 @@
 #' Read capture histories from a file
 #'
-#' Reads a MARK .inp file or delimited text.
-#' @param path The file.
-#' @param groups Names of the groups of a .inp file.
-#' @param ... Passed to [as_histories()].
-#' @return Histories.
+#' Opens a MARK .inp file, an E-SURGE headed file, delimited text or an Excel
+#' workbook. The contents decide which it is, not the extension. Where a file can
+#' be read in two ways, an error names the line and the argument that settles it;
+#' what is left out or merged is reported in a message. Print the result to see
+#' what was read.
+#'
+#' In every format, event `0` is "not seen", `.` or `NA` is "not sampled", and a
+#' negative frequency is a removal at the last capture.
+#'
+#' @section MARK .inp files:
+#' ```
+#' /* A7 */ 1101.1   1  0   12.5;
+#' /* B2 */ 0110A0   0 -1   14.0;
+#' ```
+#' A record is a history, a frequency for each group, any covariates, and a
+#' semicolon. With more than one number after the history, give `groups`,
+#' `covariates` or both, unless the file has `glabel` statements. Each frequency
+#' other than 0 becomes a record, with its group in the factor `group`. If every
+#' record has a comment on its line, the comments are the ids.
+#'
+#' A *recovery matrix* (`recovery matrix group=1;`) is read as an m-array of dead
+#' recoveries. Nest survival data and known-fate totals are refused.
+#'
+#' @section Live-dead pairs:
+#' With `format = "ldld"`, K pairs become K + 1 occasions. Event 1 is "alive", and
+#' event 2 is "found dead", at the occasion that ends the interval of death: `101100`
+#' becomes `1120`. If the histories make sense both as pairs and as plain
+#' occasions, you are asked for `format`.
+#'
+#' No live animal is sought at the added occasion. The covariate of occasions
+#' `live_sampled` records this: give the model `fixed(p = 0, where = !live_sampled)`.
+#'
+#' @section E-SURGE headed files:
+#' ```
+#' H:2001 H:2002 H:2003 S: RC: $COV:sex COV:mass
+#' 1      0      2      4  0   male     12.5
+#' ```
+#' `H:` is an occasion, or the whole history. `S:` is a frequency; several are
+#' groups. Under `RC:`, -1 is a removal. `COV:` is a number and `$COV:` a factor.
+#'
+#' @section Tables with a row per record:
+#' ```
+#' ring,2001,2002,2003,sex        ch,freq,sex
+#' A7,1,0,2,F                     0110,4,F
+#' ```
+#' The events are in one column named `ch` or `history`, as in RMark and marked, or
+#' in a family of numbered columns such as `y1`, `y2`. Years or dates in their names
+#' become the `times`. A table of nothing but events needs no header; columns
+#' without a name are `V1`, `V2` and so on. Otherwise give `columns`.
+#'
+#' Columns named `id`, `ring`, `band`, `tag` or `animal`, `freq`, `removed` and
+#' `initial_age` are taken as such. The others are covariates: numbers, flags or
+#' factors.
+#'
+#' A spreadsheet that takes histories for numbers drops their leading zeros. This
+#' is noticed when their lengths differ, and `n_occasions` puts the zeros back.
+#' Beyond 15 digits the history itself is lost, and the file is refused.
+#'
+#' @section Field records:
+#' ```
+#' ring,date,event,sex
+#' A7,2001-05-13,alive,F
+#' A7,2002-11-02,shot,F
+#' ```
+#' A row is one encounter: an animal, a date or year, and an event (1 if there is no
+#' such column). `breaks` bins dates into occasions. Years and numbered occasions
+#' need no `breaks`: each whole number from the first to the last is an occasion,
+#' unless `times` lists them.
+#'
+#' An event named in `dead` goes to the *next* occasion, which ends the interval of
+#' death, so let each occasion start when the season of live encounters does. Deaths
+#' in the last occasion get an added one, as with live-dead pairs.
+#'
+#' Repeats of an event within an occasion are merged and counted. Different events
+#' within an occasion, encounters after a death or removal, and encounters outside
+#' the occasions are errors, until `conflicts`, `drop_after_death` and `drop_outside`
+#' say what to do. Another column becomes a covariate by animal if it never changes
+#' within one, and by animal and occasion if it does.
+#'
+#' @section M-arrays:
+#' ```
+#' release_year,age,released,encounter_year,resighted,shot
+#' 2001,juvenile,120,2002,14,9
+#'
+#' release_year,released,2002,2003
+#' 2001,120,14,5
+#' ```
+#' The long form has a row per release and occasion of the next encounter, and a
+#' column of counts for each kind of encounter. Event 1 is the live kind (named
+#' `alive`, `resighted` or `recaptured`), and the causes of death are 2, 3 and so on.
+#' The wide form has a column per occasion and needs `dead = TRUE` or `FALSE`; a
+#' column `never` may replace `released`. In either, a column `cause` may give the
+#' kind of each row, and columns of text set releases apart as covariates.
+#'
+#' Each cell becomes a history that ends at its encounter, removed if alive. This
+#' keeps the likelihood of any model in which animals have no hidden differences.
+#'
+#' @section Text as people save it:
+#' * **Encodings:** UTF-8, UTF-16 and UTF-32 are recognised, with any line ends.
+#'   Latin-1 is read with a message; others need `encoding`.
+#' * **Separators:** commas, semicolons, tabs, bars or spaces, with quotation marks.
+#' * **Numbers:** decimal points or commas, and marks between thousands.
+#' * **Dates:** `2001-05-13`, `13/05/2001`, `5/13/2001`, `13.05.2001`, `13 May 2001`
+#'   and the like. A year of two digits is the latest that is not in the future.
+#' * **Clutter:** empty rows and stray spaces are ignored. Titles, a row of units, a
+#'   repeated header and a last row named "Total" are left out, with a message.
+#' * **Letter case** does not matter in the names of columns that have a role.
+#'
+#' A file from [write_histories()] describes itself and needs no arguments.
+#'
+#' @param path The file. Workbooks (.xlsx and .xls) need the package readxl.
+#' @param format What the file holds: `"plain"` histories with an event per occasion,
+#'   `"ldld"` for live-dead pairs, field `"records"`, or an `"marray"`. By default
+#'   the file and the other arguments decide.
+#' @param groups For .inp and headed files: the names of the groups, their number,
+#'   or a data frame of covariates with a row per group.
+#' @param covariates For a .inp file: the names of the covariates, or their number.
+#'   For a table: the columns to keep as covariates, by default all that have no
+#'   other role. `c(stage = "age")` renames one, and `FALSE` keeps none.
+#' @param ... Not used.
+#' @param columns Names or numbers of the columns that hold the events, in order, or
+#'   the counts of an m-array.
+#' @param id,freq,removed The name of the column that holds each, or values as in
+#'   [as_histories()].
+#' @param age The age at first capture: the name of its column, one number, or the
+#'   ages of the classes in a column `age`, as in `c(juvenile = 0, adult = 1)`.
+#' @param varying Covariates with a column per occasion or interval: `"mass"` for the
+#'   columns `mass1`, `mass2` and so on, or a named list of columns or of matrices.
+#' @param factors Columns to read as factors even if they hold numbers.
+#' @param n_occasions The length of the histories, to restore leading zeros.
+#' @param blank The event that an empty cell stands for: `0` or `NA`, say. The default
+#'   is 0 if no cell holds 0, and to ask otherwise.
+#' @param na More spellings of a missing value, such as `"-999"`.
+#' @param ignore_case Are values that differ only in letter case the same? By default
+#'   words such as `Male` and `male` are merged, with a message, and you are asked
+#'   about ids and short codes.
+#' @param date,event For field records: the columns of dates or years, and of events.
+#'   `event = FALSE` reads every encounter as event 1.
+#' @param breaks The occasions of field records: `"year"`, `"quarter"` or `"month"`;
+#'   the start of each occasion followed by the end of the last, which is excluded;
+#'   or a data frame with the `start` and `end` day of each, both included. An
+#'   occasion's time is its start.
+#' @param dead The events of field records, or the counts of an m-array, that are
+#'   deaths; `FALSE` for none.
+#' @param death_at Whether a death goes to the `"next"` occasion, or stays in the
+#'   `"same"` one because the records already date it so. With years and no `breaks`
+#'   you are asked, unless an animal is both alive and dead in one year.
+#' @param conflicts Which of an animal's different events within an occasion to keep:
+#'   the `"first"`, the `"last"`, or events in order of priority (after `recode`).
+#' @param drop_outside,drop_after_death Drop encounters outside the occasions, or
+#'   after the animal's death or removal, with a message?
+#' @param date_format The order of dates that leave it open, `"dmy"`, `"mdy"` or
+#'   `"ymd"`; or `"excel"` for a spreadsheet's count of days since 1900.
+#' @param release,encounter,released For an m-array: the columns of the occasion of
+#'   release, of the occasion of the next encounter, and of the number released.
+#'   `released` may also give the numbers, one per row.
+#' @param header Does the first row name the columns?
+#' @param skip The number of lines above the table.
+#' @param sep The separator: `","`, `";"`, `"\t"`, `"|"`, or `" "` for any blanks.
+#' @param decimal The decimal mark, `"."` or `","`.
+#' @param encoding The encoding of a text file, as in [iconvlist()].
+#' @param sheet The name or number of the sheet of a workbook; the first by default.
+#' @inheritParams as_histories
+#' @return An object of class `histories`: see [as_histories()] and
+#'   [histories-methods].
+#' @examples
+#' # A MARK file with two groups
+#' path <- tempfile(fileext = ".inp")
+#' writeLines(c("11010 3 1;", "01110 0 -1;", "10011 2 5;"), path)
+#' read_histories(path, groups = c("male", "female"), times = 2019:2023)
+#' unlink(path)
+#'
+#' # Simulated field records, in years that start with the ringing season
+#' read_histories(
+#'   system.file("extdata", "ducks_simulated.csv", package = "multievent"),
+#'   breaks = seq(as.Date("2015-05-01"), as.Date("2023-05-01"), by = "year"),
+#'   dead = "shot", recode = c(ringed = 1, recaptured = 1, shot = 2), times = 2015:2023
+#' )
 #' @export
-read_histories <- function(path, groups = NULL, ...) {
-  lines <- sub("^\ufeff", "", readLines(path, warn = FALSE, encoding = "UTF-8"))
-  lines <- trimws(lines[nzchar(trimws(lines))])
-  if (all(endsWith(lines, ";"))) {
-    table <- utils::read.table(text = sub(";", "", lines), colClasses = "character")
-    freq <- matrix(as.double(unlist(table[-1L])), nrow(table))
-    if (ncol(freq) == 1L) {
-      return(as_histories(as_histories(table[[1L]], freq[, 1L]), ...))
-    }
-    if (length(groups) != ncol(freq)) abort("file", "Name the ", ncol(freq), " groups with `groups`.")
-    at <- which(t(freq) != 0, arr.ind = TRUE)
-    animals <- list(group = factor(groups[at[, 1L]], groups))
-    return(as_histories(as_histories(table[[1L]][at[, 2L]], t(freq)[at], animals), ...))
-  }
-  sep <- if (grepl(";", lines[[1L]])) ";" else ","
-  header <- grepl("[0-9]{4}", lines[[1L]])
-  table <- utils::read.table(text = lines, sep = sep, header = header, stringsAsFactors = TRUE)
-  is_event <- !header | !is.na(years_in_names(names(table)))
-  as_histories(as_histories(as.matrix(table[is_event]), animals = table[!is_event]), ...)
+read_histories <- function(path, format = "auto", groups = NULL, covariates = NULL, ...,
+                           columns = NULL, id = NULL, freq = NULL, age = NULL, removed = NULL,
+                           varying = NULL, factors = NULL, n_occasions = NULL, blank = NULL, na = NULL,
+                           ignore_case = NULL, date = NULL, event = NULL, breaks = NULL, dead = NULL,
+                           death_at = NULL, conflicts = NULL, drop_outside = FALSE,
+                           drop_after_death = FALSE, date_format = NULL, release = NULL, encounter = NULL,
+                           released = NULL, header = NULL, skip = NULL, sep = NULL, decimal = NULL,
+                           encoding = NULL, sheet = NULL, animals = NULL, occasions = NULL, times = NULL,
+                           labels = NULL, recode = NULL, drop_unseen = FALSE) {
+  check_no_dots(...)
+  options <- check_read_options(mget(names(default_options())))
+  check_path(path)
+  naming_file(path, "read", file_histories(path, options))
 }

@@ -27,7 +27,7 @@ as_histories(
 \item strings such as \code{"0102"}, with one character per occasion, or with commas
 or spaces between occasions;
 \item a data frame, laid out like the tables of \code{\link[=read_histories]{read_histories()}}: a column per
-occasion, or the \code{ch} and \code{freq} of RMark and marked, beside covariates;
+occasion, the \code{ch} and \code{freq} of RMark and marked, field records or an m-array;
 \item \code{histories} to amend.
 }}
 
@@ -49,8 +49,9 @@ otherwise.}
 \item{age}{The age at first capture, in the unit of \code{times}: one number, or one
 per record. The default is 0.}
 
-\item{...}{For a data frame, the arguments of \code{\link[=read_histories]{read_histories()}} that say what
-the columns are. For strings, \code{n_occasions}.}
+\item{...}{Arguments of \code{\link[=read_histories]{read_histories()}} that say how \code{x} is laid out, such as
+\code{format}, \code{columns} or \code{breaks}. With a data frame, \code{freq}, \code{age}, \code{id},
+\code{removed} and \code{varying} may name columns, as they do there.}
 
 \item{varying}{A named list of covariates that vary by animal and occasion: each
 a matrix with a row per record, and a column per occasion or per interval.}

@@ -4,18 +4,298 @@
 \alias{read_histories}
 \title{Read capture histories from a file}
 \usage{
-read_histories(path, groups = NULL, ...)
+read_histories(
+  path,
+  format = "auto",
+  groups = NULL,
+  covariates = NULL,
+  ...,
+  columns = NULL,
+  id = NULL,
+  freq = NULL,
+  age = NULL,
+  removed = NULL,
+  varying = NULL,
+  factors = NULL,
+  n_occasions = NULL,
+  blank = NULL,
+  na = NULL,
+  ignore_case = NULL,
+  date = NULL,
+  event = NULL,
+  breaks = NULL,
+  dead = NULL,
+  death_at = NULL,
+  conflicts = NULL,
+  drop_outside = FALSE,
+  drop_after_death = FALSE,
+  date_format = NULL,
+  release = NULL,
+  encounter = NULL,
+  released = NULL,
+  header = NULL,
+  skip = NULL,
+  sep = NULL,
+  decimal = NULL,
+  encoding = NULL,
+  sheet = NULL,
+  animals = NULL,
+  occasions = NULL,
+  times = NULL,
+  labels = NULL,
+  recode = NULL,
+  drop_unseen = FALSE
+)
 }
 \arguments{
-\item{path}{The file.}
+\item{path}{The file. Workbooks (.xlsx and .xls) need the package readxl.}
 
-\item{groups}{Names of the groups of a .inp file.}
+\item{format}{What the file holds: \code{"plain"} histories with an event per occasion,
+\code{"ldld"} for live-dead pairs, field \code{"records"}, or an \code{"marray"}. By default
+the file and the other arguments decide.}
 
-\item{...}{Passed to \code{\link[=as_histories]{as_histories()}}.}
+\item{groups}{For .inp and headed files: the names of the groups, their number,
+or a data frame of covariates with a row per group.}
+
+\item{covariates}{For a .inp file: the names of the covariates, or their number.
+For a table: the columns to keep as covariates, by default all that have no
+other role. \code{c(stage = "age")} renames one, and \code{FALSE} keeps none.}
+
+\item{...}{Not used.}
+
+\item{columns}{Names or numbers of the columns that hold the events, in order, or
+the counts of an m-array.}
+
+\item{id, freq, removed}{The name of the column that holds each, or values as in
+\code{\link[=as_histories]{as_histories()}}.}
+
+\item{age}{The age at first capture: the name of its column, one number, or the
+ages of the classes in a column \code{age}, as in \code{c(juvenile = 0, adult = 1)}.}
+
+\item{varying}{Covariates with a column per occasion or interval: \code{"mass"} for the
+columns \code{mass1}, \code{mass2} and so on, or a named list of columns or of matrices.}
+
+\item{factors}{Columns to read as factors even if they hold numbers.}
+
+\item{n_occasions}{The length of the histories, to restore leading zeros.}
+
+\item{blank}{The event that an empty cell stands for: \code{0} or \code{NA}, say. The default
+is 0 if no cell holds 0, and to ask otherwise.}
+
+\item{na}{More spellings of a missing value, such as \code{"-999"}.}
+
+\item{ignore_case}{Are values that differ only in letter case the same? By default
+words such as \code{Male} and \code{male} are merged, with a message, and you are asked
+about ids and short codes.}
+
+\item{date, event}{For field records: the columns of dates or years, and of events.
+\code{event = FALSE} reads every encounter as event 1.}
+
+\item{breaks}{The occasions of field records: \code{"year"}, \code{"quarter"} or \code{"month"};
+the start of each occasion followed by the end of the last, which is excluded;
+or a data frame with the \code{start} and \code{end} day of each, both included. An
+occasion's time is its start.}
+
+\item{dead}{The events of field records, or the counts of an m-array, that are
+deaths; \code{FALSE} for none.}
+
+\item{death_at}{Whether a death goes to the \code{"next"} occasion, or stays in the
+\code{"same"} one because the records already date it so. With years and no \code{breaks}
+you are asked, unless an animal is both alive and dead in one year.}
+
+\item{conflicts}{Which of an animal's different events within an occasion to keep:
+the \code{"first"}, the \code{"last"}, or events in order of priority (after \code{recode}).}
+
+\item{drop_outside, drop_after_death}{Drop encounters outside the occasions, or
+after the animal's death or removal, with a message?}
+
+\item{date_format}{The order of dates that leave it open, \code{"dmy"}, \code{"mdy"} or
+\code{"ymd"}; or \code{"excel"} for a spreadsheet's count of days since 1900.}
+
+\item{release, encounter, released}{For an m-array: the columns of the occasion of
+release, of the occasion of the next encounter, and of the number released.
+\code{released} may also give the numbers, one per row.}
+
+\item{header}{Does the first row name the columns?}
+
+\item{skip}{The number of lines above the table.}
+
+\item{sep}{The separator: \code{","}, \code{";"}, \code{"\\t"}, \code{"|"}, or \code{" "} for any blanks.}
+
+\item{decimal}{The decimal mark, \code{"."} or \code{","}.}
+
+\item{encoding}{The encoding of a text file, as in \code{\link[=iconvlist]{iconvlist()}}.}
+
+\item{sheet}{The name or number of the sheet of a workbook; the first by default.}
+
+\item{animals}{A data frame of covariates with a row per record. A matrix
+column is taken as a covariate in \code{varying}.}
+
+\item{occasions}{A data frame of covariates with a row per occasion, or a row
+per interval: an interval has the values of the occasion that starts it.}
+
+\item{times}{When the occasions took place: increasing numbers, or dates, which
+become decimal years. Rates are per unit of \code{times}. The default is the years
+in the column names of \code{x}, if each holds one and they increase, and 1, 2, ...
+otherwise.}
+
+\item{labels}{Names of the occasions, which are the levels of \code{time} in
+formulas. The default is \code{times}.}
+
+\item{recode}{New labels for events, named by the present ones, as in
+\code{c(alive = 1, shot = 2)}. Events may be merged, or set to \code{0} or \code{NA}.}
+
+\item{drop_unseen}{Drop the records of animals that were never seen, with a
+message? By default they are an error.}
 }
 \value{
-Histories.
+An object of class \code{histories}: see \code{\link[=as_histories]{as_histories()}} and
+\link{histories-methods}.
 }
 \description{
-Reads a MARK .inp file or delimited text.
+Opens a MARK .inp file, an E-SURGE headed file, delimited text or an Excel
+workbook. The contents decide which it is, not the extension. Where a file can
+be read in two ways, an error names the line and the argument that settles it;
+what is left out or merged is reported in a message. Print the result to see
+what was read.
+}
+\details{
+In every format, event \code{0} is "not seen", \code{.} or \code{NA} is "not sampled", and a
+negative frequency is a removal at the last capture.
+}
+\section{MARK .inp files}{
+
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{/* A7 */ 1101.1   1  0   12.5;
+/* B2 */ 0110A0   0 -1   14.0;
+}\if{html}{\out{</div>}}
+
+A record is a history, a frequency for each group, any covariates, and a
+semicolon. With more than one number after the history, give \code{groups},
+\code{covariates} or both, unless the file has \code{glabel} statements. Each frequency
+other than 0 becomes a record, with its group in the factor \code{group}. If every
+record has a comment on its line, the comments are the ids.
+
+A \emph{recovery matrix} (\verb{recovery matrix group=1;}) is read as an m-array of dead
+recoveries. Nest survival data and known-fate totals are refused.
+}
+
+\section{Live-dead pairs}{
+
+With \code{format = "ldld"}, K pairs become K + 1 occasions. Event 1 is "alive", and
+event 2 is "found dead", at the occasion that ends the interval of death: \code{101100}
+becomes \code{1120}. If the histories make sense both as pairs and as plain
+occasions, you are asked for \code{format}.
+
+No live animal is sought at the added occasion. The covariate of occasions
+\code{live_sampled} records this: give the model \code{fixed(p = 0, where = !live_sampled)}.
+}
+
+\section{E-SURGE headed files}{
+
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{H:2001 H:2002 H:2003 S: RC: $COV:sex COV:mass
+1      0      2      4  0   male     12.5
+}\if{html}{\out{</div>}}
+
+\verb{H:} is an occasion, or the whole history. \verb{S:} is a frequency; several are
+groups. Under \verb{RC:}, -1 is a removal. \verb{COV:} is a number and \verb{$COV:} a factor.
+}
+
+\section{Tables with a row per record}{
+
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{ring,2001,2002,2003,sex        ch,freq,sex
+A7,1,0,2,F                     0110,4,F
+}\if{html}{\out{</div>}}
+
+The events are in one column named \code{ch} or \code{history}, as in RMark and marked, or
+in a family of numbered columns such as \code{y1}, \code{y2}. Years or dates in their names
+become the \code{times}. A table of nothing but events needs no header; columns
+without a name are \code{V1}, \code{V2} and so on. Otherwise give \code{columns}.
+
+Columns named \code{id}, \code{ring}, \code{band}, \code{tag} or \code{animal}, \code{freq}, \code{removed} and
+\code{initial_age} are taken as such. The others are covariates: numbers, flags or
+factors.
+
+A spreadsheet that takes histories for numbers drops their leading zeros. This
+is noticed when their lengths differ, and \code{n_occasions} puts the zeros back.
+Beyond 15 digits the history itself is lost, and the file is refused.
+}
+
+\section{Field records}{
+
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{ring,date,event,sex
+A7,2001-05-13,alive,F
+A7,2002-11-02,shot,F
+}\if{html}{\out{</div>}}
+
+A row is one encounter: an animal, a date or year, and an event (1 if there is no
+such column). \code{breaks} bins dates into occasions. Years and numbered occasions
+need no \code{breaks}: each whole number from the first to the last is an occasion,
+unless \code{times} lists them.
+
+An event named in \code{dead} goes to the \emph{next} occasion, which ends the interval of
+death, so let each occasion start when the season of live encounters does. Deaths
+in the last occasion get an added one, as with live-dead pairs.
+
+Repeats of an event within an occasion are merged and counted. Different events
+within an occasion, encounters after a death or removal, and encounters outside
+the occasions are errors, until \code{conflicts}, \code{drop_after_death} and \code{drop_outside}
+say what to do. Another column becomes a covariate by animal if it never changes
+within one, and by animal and occasion if it does.
+}
+
+\section{M-arrays}{
+
+
+\if{html}{\out{<div class="sourceCode">}}\preformatted{release_year,age,released,encounter_year,resighted,shot
+2001,juvenile,120,2002,14,9
+
+release_year,released,2002,2003
+2001,120,14,5
+}\if{html}{\out{</div>}}
+
+The long form has a row per release and occasion of the next encounter, and a
+column of counts for each kind of encounter. Event 1 is the live kind (named
+\code{alive}, \code{resighted} or \code{recaptured}), and the causes of death are 2, 3 and so on.
+The wide form has a column per occasion and needs \code{dead = TRUE} or \code{FALSE}; a
+column \code{never} may replace \code{released}. In either, a column \code{cause} may give the
+kind of each row, and columns of text set releases apart as covariates.
+
+Each cell becomes a history that ends at its encounter, removed if alive. This
+keeps the likelihood of any model in which animals have no hidden differences.
+}
+
+\section{Text as people save it}{
+
+\itemize{
+\item \strong{Encodings:} UTF-8, UTF-16 and UTF-32 are recognised, with any line ends.
+Latin-1 is read with a message; others need \code{encoding}.
+\item \strong{Separators:} commas, semicolons, tabs, bars or spaces, with quotation marks.
+\item \strong{Numbers:} decimal points or commas, and marks between thousands.
+\item \strong{Dates:} \code{2001-05-13}, \code{13/05/2001}, \code{5/13/2001}, \verb{13.05.2001}, \verb{13 May 2001}
+and the like. A year of two digits is the latest that is not in the future.
+\item \strong{Clutter:} empty rows and stray spaces are ignored. Titles, a row of units, a
+repeated header and a last row named "Total" are left out, with a message.
+\item \strong{Letter case} does not matter in the names of columns that have a role.
+}
+
+A file from \code{\link[=write_histories]{write_histories()}} describes itself and needs no arguments.
+}
+
+\examples{
+# A MARK file with two groups
+path <- tempfile(fileext = ".inp")
+writeLines(c("11010 3 1;", "01110 0 -1;", "10011 2 5;"), path)
+read_histories(path, groups = c("male", "female"), times = 2019:2023)
+unlink(path)
+
+# Simulated field records, in years that start with the ringing season
+read_histories(
+  system.file("extdata", "ducks_simulated.csv", package = "multievent"),
+  breaks = seq(as.Date("2015-05-01"), as.Date("2023-05-01"), by = "year"),
+  dead = "shot", recode = c(ringed = 1, recaptured = 1, shot = 2), times = 2015:2023
+)
 }

@@ -1,0 +1,155 @@
+# What histories hold, in words and tables.
+
+#' @rdname histories-methods
+#' @export
+print.histories <- function(x, n = 6L, ...) {
+  check_histories(x)
+  n <- min(check_count(n, "n", min = 0L), length(x$freq))
+  writeLines(histories_overview(x))
+  if (n > 0L) {
+    first <- histories_rows(x, seq_len(n))
+    first$varying <- list()
+    records <- utils::head(as.list(as.data.frame(first)), 10L)
+    records$ch <- shorten(records$ch, 60L)
+    cat("\n")
+    print(covariate_frame(records, n), right = FALSE)
+    if (n < length(x$freq)) cat("... and ", count_of(length(x$freq) - n, "more record"), "\n", sep = "")
+  }
+  invisible(x)
+}
+
+#' @param data Histories.
+#' @return Character vector of lines.
+#' @noRd
+histories_overview <- function(data) {
+  k <- length(data$times)
+  counts <- colSums(event_counts(data))
+  used <- counts > 0
+  steps <- unique(signif(range(diff(data$times), if (k == 1L) 1), 4L))
+  group <- data$animals[["group"]]
+  facts <- c(
+    Occasions = paste0(
+      k, ", from ", data$labels[[1L]], " to ", data$labels[[k]],
+      if (!identical(steps, 1)) paste0(", at intervals of ", paste(steps, collapse = " to "))
+    ),
+    Encounters = tally_text(paste("event", data$event_labels[-1L][used]), counts[used]),
+    Removed = if (any(data$removed)) count_of(sum(data$freq[data$removed]), "animal") else "none",
+    "Not sampled" = if (anyNA(data$events)) count_of(sum(is.na(data$events) * data$freq), "animal-occasion"),
+    "Age at marking" = if (any(data$age != 0)) paste(unique(signif(range(data$age), 4L)), collapse = " to "),
+    Groups = if (!is.null(group)) level_tally(group, data$freq),
+    "By animal" = names_text(setdiff(names(data$animals), "group")),
+    "By occasion" = names_text(names(data$occasions)),
+    "By both" = names_text(names(data$varying))
+  )
+  c(
+    paste0("Capture histories of ", count_of(sum(data$freq), "animal"), " in ", count_of(length(data$freq), "record")),
+    paste0("  ", format(paste0(names(facts), ":")), " ", facts)
+  )
+}
+
+#' @param names Character vector.
+#' @return String, or `NULL` if there are none.
+#' @noRd
+names_text <- function(names) if (length(names) > 0L) listed(encodeString(shorten(names, 30L)), 8L, "")
+
+#' @param names Character vector.
+#' @param counts Numeric vector.
+#' @return String, such as "male (141), female (153)".
+#' @noRd
+tally_text <- function(names, counts) {
+  if (length(names) == 0L) {
+    return("none")
+  }
+  listed(paste0(encodeString(shorten(names, 30L)), " (", format_count(counts), ")"), 8L, "")
+}
+
+#' @param x Vector.
+#' @param weights Double vector.
+#' @return String: the weight of each known value.
+#' @noRd
+level_tally <- function(x, weights) {
+  x <- as.factor(x)
+  tally_text(levels(x), vapply(split(weights, x), sum, 0))
+}
+
+#' @param data Histories.
+#' @return Double matrix: animals by occasion (rows) and by event other than 0.
+#' @noRd
+event_counts <- function(data) {
+  counts <- matrix(0, length(data$times), length(data$event_labels) - 1L)
+  for (j in seq_along(data$times)) {
+    seen <- which(data$events[, j] > 0L)
+    counts[j, ] <- weighted_tally(data$events[seen, j], data$freq[seen], ncol(counts))
+  }
+  counts
+}
+
+#' @param bin Integer vector from 0, which is not counted, to `n`.
+#' @param weights Double vector.
+#' @param n Integer.
+#' @return Double vector: the weight in each of the `n` bins.
+#' @noRd
+weighted_tally <- function(bin, weights, n) c(rowsum(c(weights, double(n + 1L)), c(bin, 0:n)))[-1L]
+
+#' @rdname histories-methods
+#' @export
+summary.histories <- function(object, ...) {
+  data <- check_histories(object)
+  k <- length(data$times)
+  span <- encounter_span(data$events)
+  counts <- event_counts(data)
+  first <- weighted_tally(span$first, data$freq, k)
+  occasions <- c(
+    list(occasion = data$labels, time = data$times, new = first, seen_before = round(rowSums(counts) - first, 9L)),
+    stats::setNames(lapply(seq_len(ncol(counts)), function(e) counts[, e]), paste0("event_", data$event_labels)[-1L]),
+    list(removed = weighted_tally(span$last, data$freq * data$removed, k)),
+    list(not_sampled = vapply(seq_len(k), function(j) sum(data$freq[is.na(data$events[, j])]), 0))
+  )
+  summary <- list(
+    overview = histories_overview(data), occasions = covariate_frame(occasions, k), covariates = covariate_table(data)
+  )
+  structure(summary, class = "summary_histories")
+}
+
+#' @param data Histories.
+#' @return Data frame with a row per covariate.
+#' @noRd
+covariate_table <- function(data) {
+  covariates <- all_covariates(data)
+  by <- rep(c("animal", "both", "occasion"), c(length(data$animals), length(data$varying), length(data$occasions)))
+  weights <- function(x, by) if (by == "occasion") rep(1, length(x)) else rep_len(data$freq, length(x))
+  values <- function(x, by) {
+    if (all(is.na(x))) {
+      return("")
+    }
+    if (is.factor(x) || is.character(x) || is.logical(x)) {
+      return(level_tally(if (is.matrix(x)) c(x) else x, weights(x, by)))
+    }
+    paste(vapply(as.list(range(x, na.rm = TRUE)), format, "", digits = 4L), collapse = " to ")
+  }
+  each <- function(f, type) vapply(seq_along(by), function(j) f(covariates[[j]], by[[j]]), type)
+  columns <- list(
+    covariate = as.character(names(covariates)), by = by,
+    missing = each(function(x, by) sum(weights(x, by)[is.na(x)]), 0), values = each(values, "")
+  )
+  covariate_frame(columns, length(by))
+}
+
+#' @rdname histories-methods
+#' @export
+print.summary_histories <- function(x, ...) {
+  writeLines(c(x$overview, "", "Animals by occasion:"))
+  occasions <- x$occasions
+  idle <- c(
+    time = identical(occasions$occasion, default_labels(occasions$time)),
+    removed = all(occasions$removed == 0), not_sampled = all(occasions$not_sampled == 0)
+  )
+  print(occasions[!names(occasions) %in% names(idle)[idle]], row.names = FALSE)
+  if (nrow(x$covariates) > 0L) {
+    writeLines(c("", "Covariates:"))
+    covariates <- x$covariates
+    covariates$values <- shorten(covariates$values, max(20L, getOption("width") - 40L))
+    print(covariates, row.names = FALSE, right = FALSE)
+  }
+  invisible(x)
+}

@@ -1,0 +1,117 @@
+# The occasions into which field records are binned. "Bins" are a list of their
+# `start` and `end` on the scale of the dates (the end excluded), their `times`
+# and `labels`, and `closing`: the time and label of an occasion after the last,
+# or `NULL` if it has no known end.
+
+#' @param when Dates or numbers: the encounters.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Bins.
+#' @noRd
+occasion_bins <- function(when, options) {
+  breaks <- options$breaks
+  dated <- inherits(when, "Date")
+  if (is.null(breaks) && dated) {
+    abort(
+      "data", "The encounters have dates, from ", format(min(when)), " to ", format(max(when)), ". Say what the ",
+      "occasions are with `breaks`: \"year\", \"quarter\", \"month\", the dates between them, or a data frame ",
+      "of their `start` and `end`."
+    )
+  }
+  if (is.null(breaks) || (!dated && identical(breaks, "year"))) {
+    return(numbered_bins(when, options$times))
+  }
+  if (is.data.frame(breaks)) {
+    return(window_bins(breaks, dated))
+  }
+  if (is.character(breaks) && length(breaks) == 1L && dated) {
+    return(calendar_bins(when, check_choice(breaks, "breaks", c("year", "quarter", "month"))))
+  }
+  breaks <- check_breaks(breaks, dated)
+  if (length(breaks) < 2L || is.unsorted(breaks, strictly = TRUE)) {
+    abort("argument", "`breaks` must increase, from the start of the first occasion to the end of the last.")
+  }
+  joined_bins(breaks, check_times(breaks, length(breaks)), default_labels(breaks))
+}
+
+#' @param x Part of the argument `breaks`.
+#' @param dated Flag: are the encounters dates?
+#' @return `Date` or double vector.
+#' @noRd
+check_breaks <- function(x, dated) {
+  if (dated && (is.character(x) || is.factor(x))) {
+    x <- as.Date(ifelse(grepl("^[0-9]{4}-", x), as.character(x), NA), "%Y-%m-%d")
+  }
+  if (inherits(x, "POSIXt")) x <- as_day(x)
+  if (!(if (dated) inherits(x, "Date") else is.numeric(x)) || length(x) == 0L || !all(is.finite(x))) {
+    abort("argument", "`breaks` must be ", if (dated) "dates, such as \"2001-04-01\"" else "numbers", ", as the encounters are.")
+  }
+  x
+}
+
+#' @param edges Dates or numbers: the start of each occasion, then the end of the last.
+#' @param times,labels Double and character vectors, one for each edge.
+#' @return Bins.
+#' @noRd
+joined_bins <- function(edges, times, labels) {
+  k <- length(edges) - 1L
+  list(
+    start = as.double(edges[-(k + 1L)]), end = as.double(edges[-1L]), times = times[-(k + 1L)],
+    labels = labels[-(k + 1L)], closing = list(time = times[[k + 1L]], label = labels[[k + 1L]])
+  )
+}
+
+#' @param when Double vector: years, or numbers of occasions.
+#' @param times The argument: the occasions if it holds all of `when`.
+#' @return Bins: one for each whole number.
+#' @noRd
+numbered_bins <- function(when, times) {
+  if (is.numeric(times) && all(when %in% times)) {
+    times <- check_times(times, length(times))
+    edges <- c(times, max(times) + utils::tail(c(1, diff(times)), 1L))
+  } else {
+    if (!is_whole(when)) abort("data", "The encounters are at times that are not whole numbers: give `breaks`.")
+    check_histories_size(1L, max(when) - min(when) + 1)
+    edges <- as.double(seq(min(when), max(when) + 1))
+  }
+  joined_bins(edges, edges, default_labels(edges))
+}
+
+#' @param when `Date` vector.
+#' @param unit String: "year", "quarter" or "month".
+#' @return Bins.
+#' @noRd
+calendar_bins <- function(when, unit) {
+  step <- c(year = 12L, quarter = 3L, month = 1L)[[unit]]
+  ends <- as.POSIXlt(range(when))
+  ends <- ((ends$year + 1900L) * 12L + ends$mon) %/% step
+  check_histories_size(1L, diff(ends) + 1)
+  months <- seq(ends[[1L]], ends[[2L]] + 1L) * step
+  year <- months %/% 12L
+  month <- months %% 12L + 1L
+  labels <- switch(unit,
+    year = as.character(year),
+    quarter = sprintf("%d-Q%d", year, (month + 2L) %/% 3L),
+    month = sprintf("%d-%02d", year, month)
+  )
+  joined_bins(as.Date(sprintf("%04d-%02d-01", year, month)), months / 12, labels)
+}
+
+#' @param breaks Data frame: the first and last day of each occasion.
+#' @param dated Flag: are the encounters dates?
+#' @return Bins.
+#' @noRd
+window_bins <- function(breaks, dated) {
+  if (!all(c("start", "end") %in% names(breaks))) {
+    abort("argument", "A data frame of `breaks` needs the columns `start` and `end`.")
+  }
+  start <- check_breaks(breaks$start, dated)
+  end <- check_breaks(breaks$end, dated)
+  if (any(end < start) || any(start[-1L] <= end[-length(end)])) {
+    abort("argument", "Each occasion of `breaks` must end no earlier than it starts, and before the next.")
+  }
+  slack <- if (dated) 1 else 1e-9 * max(1, abs(end))
+  list(
+    start = as.double(start), end = as.double(end) + slack, times = check_times(start, length(start)),
+    labels = default_labels(start), closing = NULL
+  )
+}

@@ -1,0 +1,113 @@
+# From dates as people write them to `Date`.
+
+# How the names of the months start in English, French, German, Spanish and Italian.
+month_patterns <- c(
+  "^(jan|j.n|ene|gen)", "^f.[bv]", "^m.?.?r", "^a[pvb]r", "^ma[yig]", "^(jun|juin|giu)", "^(jul|juil|lug)",
+  "^(aug|ao.t?|ago)", "^se[pt]", "^o[ckt]t", "^nov", "^d.[cz]"
+)
+
+#' @param text Character vector.
+#' @return Character matrix of three columns: the parts of each date, or `NA`.
+#' @noRd
+date_parts <- function(text) {
+  clock <- "[ T]+[0-9]{1,2}[:h][0-9]{2}(:[0-9.]+)? ?([AaPp][Mm]|Z|UTC|[-+][0-9:]{2,5})?$"
+  text <- sub("(?<=[0-9])(st|nd|rd|th|er)\\b", "", sub(clock, "", text, perl = TRUE), perl = TRUE)
+  text <- sub("^([12][0-9]{3})([01][0-9])([0-3][0-9])$", "\\1-\\2-\\3", text)
+  text <- sub("^([0-9]{1,2})([A-Za-z]{3})([0-9]{2,4})$", "\\1-\\2-\\3", text)
+  parts <- strsplit(tolower(text), "[-/., _]+", perl = TRUE)
+  parts[lengths(parts) != 3L] <- list(rep(NA_character_, 3L))
+  matrix(unlist(parts), ncol = 3L, byrow = TRUE)
+}
+
+#' @param parts Character matrix from `date_parts()`.
+#' @param order String: "ymd", "dmy" or "mdy".
+#' @return `Date` vector, `NA` where the parts make no date in that order.
+#' @noRd
+dates_in_order <- function(parts, order) {
+  part <- function(letter) parts[, regexpr(letter, order, fixed = TRUE)]
+  whole <- function(x, pattern) as.integer(ifelse(grepl(pattern, x), x, NA))
+  month <- whole(part("m"), "^[0-9]{1,2}$")
+  for (m in 12:1) month[grepl(month_patterns[[m]], part("m"))] <- m
+  year <- whole(part("y"), "^([12][0-9])?[0-9]{2}$")
+  now <- as.POSIXlt(Sys.Date())$year + 1900L
+  year <- ifelse(year < 100L, now - (now - year) %% 100L, year)
+  as.Date(paste(year, month, whole(part("d"), "^[0-9]{1,2}$"), sep = "-"), "%Y-%m-%d")
+}
+
+#' Read dates in the order that suits them all
+#'
+#' A date that suits one order only, such as 2001-05-03, may stand among dates
+#' written another way.
+#' @param text Character vector of distinct values.
+#' @param order String: the `date_format`, or `NULL`.
+#' @return List of `dates`, `NA` where there is none, and `open`: a logical
+#'   vector, `TRUE` where the order is in doubt.
+#' @noRd
+parse_dates <- function(text, order = NULL) {
+  parts <- date_parts(text)
+  readings <- lapply(c(ymd = "ymd", dmy = "dmy", mdy = "mdy"), dates_in_order, parts = parts)
+  named <- grepl("^[^0-9]", parts[, 1L]) | grepl("^[^0-9]", parts[, 2L])
+  plain <- named | grepl("^[0-9]{4}$", parts[, 1L])
+  dates <- readings$dmy
+  for (other in readings[c("mdy", "ymd")]) dates[is.na(dates)] <- other[is.na(dates)]
+  failures <- vapply(readings, function(reading) sum(is.na(reading[!plain])), 0L)
+  best <- readings[order %||% which(failures == min(failures))]
+  chosen <- !plain | (!is.null(order) & !is.na(best[[1L]]))
+  dates[chosen] <- best[[1L]][chosen]
+  open <- Reduce(`|`, lapply(best, function(reading) !plain & (reading != dates) %in% c(TRUE, NA)))
+  list(dates = dates, open = open & !is.na(dates))
+}
+
+#' Read when encounters took place
+#' @param table A table.
+#' @param name String: the column.
+#' @param options List: the arguments of `read_histories()`.
+#' @return `Date` vector, or double vector for years and numbered occasions.
+#' @noRd
+column_dates <- function(table, name, options) {
+  x <- table$columns[[name]]
+  if (inherits(x, c("Date", "POSIXt"))) {
+    if (!all(is.finite(as.double(x)))) abort_cell(table, name, !is.finite(as.double(x)), ", but a date is needed.")
+    return(as_day(x))
+  }
+  x <- column_text(table, name)
+  text <- unique(x)
+  if (mean(is_number_text(text) & !grepl("^[12][0-9]{7}$", text)) > 0.5) {
+    return(numbers_or_serial_dates(table, name, options))
+  }
+  order <- setdiff(options$date_format, "excel")
+  found <- parse_dates(text, if (length(order) > 0L) order)
+  if (anyNA(found$dates)) {
+    abort_cell(table, name, x %in% text[is.na(found$dates)], ", which is no date in the form of the others.")
+  }
+  if (any(found$open)) {
+    abort_cell(
+      table, name, x %in% text[found$open],
+      ", a date that can be read in more than one order. Give `date_format = \"dmy\"`, \"mdy\" or \"ymd\"."
+    )
+  }
+  found$dates[match(x, text)]
+}
+
+#' @param x Dates or date-times.
+#' @return `Date` vector of whole days, as the clock of `x` shows them.
+#' @noRd
+as_day <- function(x) if (inherits(x, "Date")) .Date(floor(unclass(x))) else as.Date(as.POSIXlt(x))
+
+#' @inheritParams column_dates
+#' @return Double vector, or `Date` vector if the numbers are a spreadsheet's days.
+#' @noRd
+numbers_or_serial_dates <- function(table, name, options) {
+  x <- column_numbers(table, name, options)
+  if (identical(options$date_format, "excel")) {
+    if (any(x < 61 | x > 1e5)) abort_cell(table, name, x < 61 | x > 1e5, ", which is no day of a spreadsheet.")
+    return(as.Date("1899-12-30") + floor(x))
+  }
+  if (any(x > 9999) && !is.numeric(options$breaks)) {
+    abort_cell(
+      table, name, x > 9999, ", which is no year. If it is a spreadsheet's count of days since 1900, ",
+      "give `date_format = \"excel\"`."
+    )
+  }
+  x
+}

@@ -1,0 +1,76 @@
+# From a sheet of an Excel workbook to a grid (see read-cells.R).
+
+#' @param bytes Raw vector: a file.
+#' @return "xlsx", "xls", or `NULL` if it is no workbook.
+#' @noRd
+workbook_kind <- function(bytes) {
+  if (starts_with_bytes(bytes, 0x50, 0x4b, 3, 4)) {
+    return("xlsx")
+  }
+  if (starts_with_bytes(bytes, 0xd0, 0xcf, 0x11, 0xe0)) "xls"
+}
+
+#' @param path String.
+#' @param kind String: "xlsx" or "xls".
+#' @param sheet The argument.
+#' @return A grid.
+#' @noRd
+excel_grid <- function(path, kind, sheet) {
+  check_installed("readxl", "to read Excel workbooks")
+  # readxl goes by the extension, and some of its versions fail on accents in a path.
+  copy <- tempfile(fileext = paste0(".", kind))
+  on.exit(unlink(copy))
+  file.copy(path, copy, copy.mode = FALSE)
+  sheet <- choose_sheet(with_readxl(readxl::excel_sheets(copy)), sheet)
+  cells <- with_readxl(readxl::read_excel(
+    copy, sheet,
+    range = readxl::cell_limits(c(1L, 1L), c(NA, NA)), col_names = FALSE, col_types = "list",
+    progress = FALSE, .name_repair = "minimal"
+  ))
+  columns <- lapply(unname(as.list(cells)), excel_text)
+  line <- which(Reduce(`|`, lapply(columns, nzchar), FALSE))
+  if (length(line) == 0L) abort("file", "The sheet `", sheet, "` is empty.")
+  list(columns = lapply(columns, `[`, line), width = rep(length(columns), length(line)), line = line, sep = "")
+}
+
+#' @param call A call to readxl.
+#' @return Its value; its failure becomes a classed error.
+#' @noRd
+with_readxl <- function(call) {
+  refuse <- function(problem) {
+    abort("file", "This cannot be read as an Excel workbook; save it as CSV. ", conditionMessage(problem))
+  }
+  tryCatch(call, error = refuse, warning = refuse)
+}
+
+#' @param sheets Character vector: those of the workbook.
+#' @param sheet The argument.
+#' @return String.
+#' @noRd
+choose_sheet <- function(sheets, sheet) {
+  if (is.null(sheet) && length(sheets) > 1L) {
+    inform_data("Read the first of the sheets ", listed(sheets), ". Choose another with `sheet`.")
+  }
+  sheet <- sheet %||% 1L
+  at <- match(tolower(sheet), if (is.numeric(sheet)) seq_along(sheets) else tolower(sheets))
+  if (length(at) != 1L || is.na(at)) abort("argument", "`sheet` must be one of ", listed(sheets, 20L), ".")
+  sheets[[at]]
+}
+
+#' @param cells List: a column, each cell of its own type.
+#' @return Character vector, with dates as year-month-day.
+#' @noRd
+excel_text <- function(cells) {
+  type <- vapply(cells, typeof, "")
+  number <- which(type == "double")
+  is_date <- vapply(cells[number], is.object, NA)
+  values <- as.double(unlist(cells[number]))
+  text <- character(length(cells))
+  text[number[!is_date]] <- by_value(values[!is_date], function(x) sprintf("%.15g", x))
+  text[number[is_date]] <- by_value(values[is_date] %/% 86400, function(x) format(.Date(x)))
+  for (other in c("character", "logical")) text[type == other] <- as.character(unlist(cells[type == other]))
+  text[is.na(text)] <- ""
+  odd <- which(grepl("[^ -~]", text, perl = TRUE, useBytes = TRUE))
+  text[odd] <- tidy_characters(enc2utf8(text[odd]), odd)
+  by_value(text, trim_blanks)
+}

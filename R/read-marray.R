@@ -1,0 +1,276 @@
+# M-arrays. Each cell becomes a history that starts at a release and ends at the
+# next encounter; one that ends alive is removed there, since the animal is
+# released again in a later row.
+#
+# "Cells" are a list of vectors: the `row` of the table, the time of the
+# `encounter`, its `kind` (a name) and the `count`.
+
+#' @param table A table.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Histories.
+#' @noRd
+marray_histories <- function(table, options) {
+  check_options_apply(options, "marray", "an m-array")
+  found <- marray_columns(table, options)
+  free <- setdiff(names(table$columns), c(unlist(found), kept_columns(table, options)))
+  counts <- marray_count_columns(table, free, found, options)
+  if (is.null(found$released) && is.null(found$never) && is.null(options$released)) {
+    found$never <- marray_never_column(table, counts, found)
+    counts <- setdiff(counts, found$never)
+  }
+  covariates <- table_covariates(table, setdiff(free, c(counts, found$never)), options)
+  age <- if (!is.null(found$age)) column_ages(table, found$age, options)
+  release <- marray_releases(table, found, counts, c(covariates, list(age)), options)
+  cells <- marray_cells(table, found, counts, release$time, options)
+  kinds <- marray_kinds(unique(cells$kind), options$dead, !is.null(found$event))
+  group <- match_rows(c(list(release$time, age), covariates))
+  records <- marray_records(cells, kinds, group, release, table, options$times)
+  values <- if (!is.null(age)) list(age = age[records$row])
+  finish_histories(records$data, values, lapply(covariates, `[`, records$row), options, NULL)
+}
+
+#' @param table A table.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Named list: the columns that have a role.
+#' @noRd
+marray_columns <- function(table, options) {
+  found <- record_columns(table, options, roles = c("released", "encounter", "release", "event", "never", "age"))
+  if (!is.null(found$encounter) && is.null(found[["release"]])) {
+    abort("data", "Name the column that says when animals were released with `release`.")
+  }
+  # Every role is present, so that `$release` cannot match `released`.
+  found[setdiff(c("released", "encounter", "release", "event", "never", "age"), names(found))] <- list(NULL)
+  found
+}
+
+#' @param table A table.
+#' @param free Character vector: columns with no role yet.
+#' @param found List from `marray_columns()`.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Character vector: the columns of counts, by kind of encounter or by occasion.
+#' @noRd
+marray_count_columns <- function(table, free, found, options) {
+  if (!is.null(options$columns)) {
+    return(find_columns(table, options$columns, "columns"))
+  }
+  holds_numbers <- function(name) {
+    cells <- sample_cells(table, name)
+    mean(is_number_text(cells) | cells %in% c(missing_number_text, NA)) > 0.5
+  }
+  counts <- Filter(holds_numbers, setdiff(free, reserved_covariates))
+  if (is.null(found$encounter)) counts <- counts[grepl("[0-9]", counts)]
+  if (length(counts) == 0L) abort("data", "No column of the m-array holds counts. Name them with `columns`.")
+  if (is.null(found$encounter)) in_time_order(counts) else counts
+}
+
+#' @param table A table with no column of numbers released.
+#' @param counts Character vector: the columns of counts.
+#' @param found List from `marray_columns()`.
+#' @return The last of them, if the array has the shape of one that ends with "never seen again".
+#' @noRd
+marray_never_column <- function(table, counts, found) {
+  if (!is.null(found$encounter) || length(counts) != length(table$line) + 1L) {
+    abort("data", "An m-array needs the numbers released: give them, or their column, as `released`.")
+  }
+  inform_data("Took the last column as the animals never encountered again. If it is not, give `released`.")
+  counts[[length(counts)]]
+}
+
+#' @param table A table.
+#' @param name String: the column.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Double vector, `NA` where a cell is empty.
+#' @noRd
+column_counts <- function(table, name, options) {
+  x <- column_numbers(table, name, options, needed = FALSE)
+  bad <- !is.na(x) & (x < 0 | x == Inf)
+  if (any(bad)) abort_cell(table, name, bad, ", but a count is needed.")
+  x
+}
+
+#' @param columns List of vectors of one length, or `NULL`s.
+#' @return Integer vector: for each row, the first row equal to it.
+#' @noRd
+match_rows <- function(columns) {
+  first <- 1
+  for (x in Filter(Negate(is.null), columns)) {
+    key <- first * (length(x) + 1) + match(x, x)
+    first <- match(key, key)
+  }
+  first
+}
+
+#' @param table A table.
+#' @param found List from `marray_columns()`.
+#' @param counts Character vector: the columns of counts.
+#' @param strata List of vectors that tell apart releases of the same occasion.
+#' @param options List: the arguments of `read_histories()`.
+#' @return List, by row, of the `time` of release and the numbers `released` and `never` seen again.
+#' @noRd
+marray_releases <- function(table, found, counts, strata, options) {
+  n <- length(table$line)
+  time <- if (!is.null(found$release)) {
+    column_numbers(table, found$release, options)
+  } else {
+    kind <- if (!is.null(found$event)) column_text(table, found$event)
+    stats::ave(double(n), match_rows(c(list(double(n), kind), strata)), FUN = seq_along)
+  }
+  released <- if (!is.null(found$released)) column_counts(table, found$released, options) else options$released
+  if (!is.null(released) && (!is.numeric(released) || length(released) != n || any(released %in% Inf))) {
+    abort("argument", "`released` must be the name of a column, or a number for each of the ", n, " rows.")
+  }
+  never <- if (!is.null(found$never)) column_counts(table, found$never, options)
+  list(time = time, released = released, never = never)
+}
+
+#' @param table A table.
+#' @param found List from `marray_columns()`.
+#' @param counts Character vector: the columns of counts.
+#' @param release Double vector: the time of each row's release.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Cells.
+#' @noRd
+marray_cells <- function(table, found, counts, release, options) {
+  n <- length(release)
+  row <- rep(seq_len(n), length(counts))
+  count <- unlist(lapply(counts, column_counts, table = table, options = options))
+  count[is.na(count)] <- 0
+  long <- !is.null(found$encounter)
+  encounter <- if (long) {
+    column_numbers(table, found$encounter, options)[row]
+  } else {
+    rep(marray_column_times(counts, release, !is.null(found$release)), each = n)
+  }
+  if (!is.null(found$event) && long && length(counts) > 1L) {
+    abort("data", "Beside `", found$event, "`, one column must hold the counts. Name it with `columns`.")
+  }
+  kind <- if (!is.null(found$event)) column_text(table, found$event)[row] else if (long) rep(counts, each = n)
+  if (is.null(kind) && !isTRUE(options$dead) && !isFALSE(options$dead)) {
+    abort("data", "Give `dead = FALSE` if this m-array counts live recaptures, `dead = TRUE` if dead recoveries.")
+  }
+  list(row = row, encounter = encounter, kind = kind %||% rep("encounters", length(row)), count = count)
+}
+
+#' @param counts Character vector: the columns of a wide m-array.
+#' @param release Double vector: the times of release.
+#' @param dated Flag: did the table give those times?
+#' @return Double vector: the time of each column.
+#' @noRd
+marray_column_times <- function(counts, release, dated) {
+  if (!dated) {
+    return(seq_along(counts) + 1)
+  }
+  times <- years_in_names(counts)
+  if (anyNA(times) && all(grepl("^[^0-9]*[0-9]+[^0-9]*$", counts))) times <- as.double(gsub("[^0-9]", "", counts))
+  if (!is_increasing(times, length(counts)) || times[[1L]] < min(release) || times[[1L]] > max(release) + 100) {
+    abort(
+      "data", "The columns ", listed(counts, 4L), " must be named by their occasions, in order and on the ",
+      "scale of the releases (", min(release), " to ", max(release), ")."
+    )
+  }
+  times
+}
+
+#' Number the kinds of encounter: 1 is alive, and the causes of death follow
+#' @param kinds Character vector: their names.
+#' @param dead The argument: the causes in order, a flag, or `NULL`.
+#' @param in_cells Flag: are the names values of a column, and not names of columns?
+#' @return Named integer vector.
+#' @noRd
+marray_kinds <- function(kinds, dead, in_cells) {
+  alive <- name_keys(kinds) %in% c(column_names$alive, if (in_cells) "1")
+  causes <- if (is.null(dead) || isTRUE(dead)) kinds[!alive] else if (!isFALSE(dead)) as.character(dead)
+  at <- match(tolower(causes), tolower(kinds))
+  if (anyNA(at)) abort("data", "`dead` names `", causes[is.na(at)][[1L]], "`, which is none of ", listed(kinds), ".")
+  live <- setdiff(seq_along(kinds), at)
+  if (length(live) > 1L || (is.null(dead) && !any(alive))) {
+    abort(
+      "data", "Of the counts ", listed(kinds), ", one at most can be of live animals. Name the causes of ",
+      "death with `dead` (`FALSE` for none), and any covariates with `covariates`."
+    )
+  }
+  codes <- stats::setNames(rep(1L, length(kinds)), kinds)
+  codes[at] <- seq_along(at) + 1L
+  if (is.null(dead) && length(at) > 0L) {
+    inform_data(
+      "Events: ", paste0(sort(codes), " `", names(sort(codes)), "`", collapse = ", "),
+      ". Those from 2 on were taken as causes of death; `dead` names and orders them."
+    )
+  }
+  codes
+}
+
+#' @param cells Cells.
+#' @param kinds Named integer vector from `marray_kinds()`.
+#' @param group Integer vector: for each row, the first row of its release.
+#' @param release List from `marray_releases()`.
+#' @param table A table, or a list with its `line` and `unit`.
+#' @param times The argument.
+#' @return List of `data`, histories, and the `row` that each record comes from.
+#' @noRd
+marray_records <- function(cells, kinds, group, release, table, times) {
+  place <- table_place(table)
+  code <- unname(kinds)[match(cells$kind, names(kinds))]
+  twice <- anyDuplicated(match_rows(list(group[cells$row], cells$encounter, code)))
+  if (twice > 0L) abort("data", "The release of ", release$time[[cells$row[[twice]]]], " on ", place(cells$row[[twice]]), " repeats an earlier cell.")
+  rest <- marray_never_seen(cells, group, release, place)
+  occasions <- sort(unique(c(release$time, cells$encounter)))
+  if (is.numeric(times) && all(occasions %in% times)) occasions <- check_times(times, length(times))
+  from <- match(release$time, occasions)
+  to <- match(cells$encounter, occasions)
+  if (all(code > 1L) && any(to == from[cells$row] & cells$count > 0)) {
+    inform_data("Recoveries are listed by the occasion that starts their interval; each was moved to the next.")
+    to <- to + 1L
+    occasions <- c(occasions, max(occasions) + utils::tail(c(1, diff(occasions)), 1L))
+  }
+  early <- which(to <= from[cells$row] & cells$count > 0)[1L]
+  if (!is.na(early)) {
+    abort(
+      "data", "On ", place(cells$row[[early]]), ", ", cells$count[[early]], " animals released at ",
+      release$time[[cells$row[[early]]]], " are encountered at ", cells$encounter[[early]], ", which is not later."
+    )
+  }
+  heads <- which(rest > 0)
+  kept <- which(cells$count > 0)
+  row <- c(cells$row[kept], heads)
+  check_histories_size(length(row), length(occasions))
+  events <- matrix(0L, length(row), length(occasions))
+  events[cbind(seq_along(row), from[row])] <- 1L
+  events[cbind(seq_along(kept), to[kept])] <- code[kept]
+  data <- plain_histories(list(events = events, event_labels = as.character(0:max(kinds))))
+  data$freq <- c(cells$count[kept], rest[heads])
+  data$removed <- c(code[kept] == 1L, logical(length(heads)))
+  data <- set_times(data, occasions, NULL)
+  if (all(kinds > 1L)) data <- mark_live_sampled(data, seq_along(occasions))
+  in_order <- order(group[row], c(to[kept], rep(Inf, length(heads))))
+  list(data = histories_rows(data, in_order), row = row[in_order])
+}
+
+#' @param cells Cells.
+#' @param group Integer vector: for each row, the first row of its release.
+#' @param release List from `marray_releases()`.
+#' @param place Function from a row to its name in a message.
+#' @return Double vector: the animals never seen again, at the first row of each release.
+#' @noRd
+marray_never_seen <- function(cells, group, release, place) {
+  n <- length(group)
+  stated <- function(x, what) {
+    value <- x[!is.na(x)][match(group, group[!is.na(x)])]
+    i <- which(is.na(value) | (!is.na(x) & x != value))[1L]
+    if (!is.na(i)) {
+      abort("data", "The number ", what, " on ", place(i), " is ", x[[i]], ", but each release needs one such number.")
+    }
+    value
+  }
+  again <- as.vector(tapply(cells$count, factor(group[cells$row], seq_len(n)), sum))[group]
+  never <- if (!is.null(release$never)) stated(release$never, "never seen again")
+  rest <- if (is.null(release$released)) never else round(stated(release$released, "released") - again, 9L)
+  i <- which(rest < 0 | abs(rest - (never %||% rest)) > 1e-6)[1L]
+  if (!is.na(i)) {
+    abort(
+      "data", "On ", place(i), ", ", rest[[i]] + again[[i]], " animals are released, but ", again[[i]],
+      " are encountered again", if (!is.null(never)) paste(" and", never[[i]], "never"), "."
+    )
+  }
+  rest * (group == seq_len(n))
+}

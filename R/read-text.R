@@ -1,0 +1,200 @@
+# From the bytes of a file to clean lines of UTF-8. All text input passes here.
+
+#' @param path The argument.
+#' @return Raw vector: the whole file.
+#' @noRd
+read_bytes <- function(path) {
+  if (dir.exists(path)) abort("file", "This is a folder, not a file.")
+  if (!file.exists(path)) abort("file", "There is no such file. The working directory is `", getwd(), "`.")
+  size <- file.size(path)
+  if (size >= .Machine$integer.max) abort("limit", "The limit on the size of a file is 2 GB.")
+  refuse <- function(problem) abort("file", "The file cannot be opened: ", conditionMessage(problem))
+  tryCatch(readBin(normalizePath(path), "raw", size), warning = refuse, error = refuse)
+}
+
+#' @param bytes Raw vector.
+#' @param ... Byte values.
+#' @return Flag: do the bytes start with these?
+#' @noRd
+starts_with_bytes <- function(bytes, ...) {
+  mark <- as.raw(c(...))
+  identical(utils::head(bytes, length(mark)), mark)
+}
+
+#' The encoding that a file shows by its byte-order mark, or by the zeros of UTF-16
+#' @param bytes Raw vector.
+#' @return String, or `NULL`.
+#' @noRd
+marked_encoding <- function(bytes) {
+  marks <- list(
+    "UTF-8" = c(0xef, 0xbb, 0xbf), "UTF-32LE" = c(0xff, 0xfe, 0, 0), "UTF-32BE" = c(0, 0, 0xfe, 0xff),
+    "UTF-16LE" = c(0xff, 0xfe), "UTF-16BE" = c(0xfe, 0xff)
+  )
+  found <- vapply(marks, starts_with_bytes, NA, bytes = bytes)
+  if (any(found)) {
+    return(names(marks)[found][[1L]])
+  }
+  pairs <- min(length(bytes) %/% 2L, 500L)
+  zeros <- rowSums(matrix(bytes[seq_len(2L * pairs)] == 0, 2L))
+  if (min(zeros) == 0 && max(zeros) > 0.7 * pairs) c("UTF-16BE", "UTF-16LE")[[which.max(zeros)]]
+}
+
+#' @param bytes Raw vector: a text file.
+#' @param encoding String, or `NULL` to find it out.
+#' @return Character vector of lines, in UTF-8.
+#' @noRd
+decode_lines <- function(bytes, encoding) {
+  encoding <- marked_encoding(bytes) %||% encoding
+  if (!is.null(encoding) && encoding != "UTF-8") bytes <- convert_bytes(bytes, encoding)
+  if (mean(c(utils::head(bytes, 2000L) < as.raw(9L), FALSE)) > 0.2 || starts_with_bytes(bytes, 0x1f, 0x8b)) {
+    abort("file", "This is neither a text file nor an Excel workbook. Unpack it, or save it as CSV.")
+  }
+  if (length(grepRaw(as.raw(0L), bytes, fixed = TRUE)) > 0L) bytes[bytes == 0] <- charToRaw(" ")
+  connection <- rawConnection(bytes)
+  on.exit(close(connection))
+  lines <- readLines(connection, warn = FALSE)
+  odd <- which(grepl("[^\t -~]", lines, perl = TRUE, useBytes = TRUE))
+  lines[odd] <- tidy_characters(as_utf8(lines[odd], odd, encoding), odd)
+  lines
+}
+
+#' @param bytes Raw vector.
+#' @param encoding String.
+#' @return Raw vector in UTF-8; what cannot be converted becomes a byte that is invalid there.
+#' @noRd
+convert_bytes <- function(bytes, encoding) {
+  invalid <- rawToChar(as.raw(0xff))
+  tryCatch(
+    iconv(list(bytes), encoding, "UTF-8", sub = invalid, toRaw = TRUE)[[1L]],
+    error = function(e) abort("argument", "The `encoding` \"", encoding, "\" is not known: see iconvlist().")
+  )
+}
+
+#' Read lines as UTF-8 or, where they look Western European, as Latin-1
+#' @param lines Character vector of bytes.
+#' @param line Integer vector: their numbers.
+#' @param encoding String if the encoding is known, or `NULL`.
+#' @return Character vector marked as UTF-8.
+#' @noRd
+as_utf8 <- function(lines, line, encoding) {
+  invalid <- which(!validUTF8(lines))
+  Encoding(lines) <- "UTF-8"
+  if (length(invalid) == 0L) {
+    return(lines)
+  }
+  western <- iconv(lines[invalid], "CP1252", "UTF-8")
+  foreign <- grepl("[\\x80-\\xff]{3}|[\\xc2\\xc3][\\x80-\\xbf]", lines[invalid], perl = TRUE, useBytes = TRUE)
+  bad <- invalid[foreign | is.na(western) | !is.null(encoding)]
+  if (length(bad) > 0L) {
+    abort(
+      "file", "Line ", line[[bad[[1L]]]], ", `", shorten(lines[[bad[[1L]]]]), "`, is not valid ",
+      encoding %||% "UTF-8", " text. Give the file's `encoding`, such as \"CP1252\", \"CP1251\" or \"GBK\"."
+    )
+  }
+  inform_data(
+    "Line ", line[[invalid[[1L]]]], " is not UTF-8 and was read as Latin-1: `", shorten(western[[1L]]),
+    "`. If that looks wrong, give `encoding`."
+  )
+  lines[invalid] <- western
+  lines
+}
+
+#' Give one form to characters that look alike, and refuse control characters
+#' @param lines Character vector in UTF-8.
+#' @param line Integer vector: their numbers.
+#' @return Character vector.
+#' @noRd
+tidy_characters <- function(lines, line) {
+  lines <- gsub("[\ufeff\u200b\u2060\ufffe\uffff]|\u001a$", "", lines, perl = TRUE)
+  lines <- gsub("[\f\v\u00a0\u2000-\u200a\u202f\u3000]", " ", lines, perl = TRUE)
+  bad <- which(grepl("[\001-\010\016-\037\177]", lines, perl = TRUE))
+  if (length(bad) > 0L) {
+    abort(
+      "file", "Line ", line[[bad[[1L]]]], ", `", encodeString(shorten(lines[[bad[[1L]]]])),
+      "`, holds a control character. Is this a text file?"
+    )
+  }
+  wide <- grepl("[\u2212\uff01-\uff5e]", lines, perl = TRUE)
+  lines[wide] <- vapply(lines[wide], narrow_characters, "", USE.NAMES = FALSE)
+  apart <- grepl("[\u0300-\u0327]", lines, perl = TRUE)
+  if (any(apart)) lines[apart] <- compose_accents(lines[apart])
+  lines
+}
+
+#' @param line String.
+#' @return String with ASCII for the minus sign and for full-width digits, letters and points.
+#' @noRd
+narrow_characters <- function(line) {
+  codes <- utf8ToInt(line)
+  wide <- (codes - 0xfee0) %in% c(45:46, 48:57, 65:90, 97:122)
+  codes[wide] <- codes[wide] - 0xfee0
+  codes[codes == 0x2212] <- 45L
+  intToUtf8(codes)
+}
+
+#' Join Latin letters and the accents that macOS stores apart from them
+#' @param lines Character vector.
+#' @return Character vector.
+#' @noRd
+compose_accents <- function(lines) {
+  accents <- list(
+    list(0x300, "aeiou", c(0xe0, 0xe8, 0xec, 0xf2, 0xf9)),
+    list(0x301, "aeiouycnsz", c(0xe1, 0xe9, 0xed, 0xf3, 0xfa, 0xfd, 0x107, 0x144, 0x15b, 0x17a)),
+    list(0x302, "aeiou", c(0xe2, 0xea, 0xee, 0xf4, 0xfb)),
+    list(0x303, "ano", c(0xe3, 0xf1, 0xf5)),
+    list(0x308, "aeiou", c(0xe4, 0xeb, 0xef, 0xf6, 0xfc)),
+    list(0x30a, "au", c(0xe5, 0x16f)),
+    list(0x30c, "cenrsz", c(0x10d, 0x11b, 0x148, 0x159, 0x161, 0x17e)),
+    list(0x327, "cs", c(0xe7, 0x15f))
+  )
+  for (accent in accents) {
+    small <- accent[[3L]]
+    from <- paste0(intToUtf8(c(outer(utf8ToInt(accent[[2L]]), c(0L, 32L), `-`)), TRUE), intToUtf8(accent[[1L]]))
+    to <- intToUtf8(c(small, small - ifelse(small < 0x100, 32L, 1L)), TRUE)
+    for (i in seq_along(from)) lines <- gsub(from[[i]], to[[i]], lines, fixed = TRUE)
+  }
+  lines
+}
+
+#' Take out the `/* comments */` of MARK and E-SURGE, keeping every line in its place
+#' @param lines Character vector.
+#' @param strict Flag: refuse a comment that never ends?
+#' @return List of `lines`, and of `comment`: for each line the text of the first
+#'   comment that opens and closes in it, or `NA`.
+#' @noRd
+strip_comments <- function(lines, strict = TRUE) {
+  lines <- strip_long_comments(lines, strict)
+  comment <- rep(NA_character_, length(lines))
+  at <- which(grepl("/*", lines, fixed = TRUE))
+  found <- regexpr("/\\*\\s*+(.*?)\\s*\\*/", lines[at], perl = TRUE)
+  start <- attr(found, "capture.start")
+  comment[at] <- substr(lines[at], start, start + attr(found, "capture.length") - 1L)
+  lines[at] <- gsub("/\\*.*?\\*/", " ", lines[at], perl = TRUE)
+  list(lines = lines, comment = comment)
+}
+
+#' @param lines Character vector.
+#' @param strict Flag: refuse a comment that never ends?
+#' @return `lines` without the comments that span several of them.
+#' @noRd
+strip_long_comments <- function(lines, strict) {
+  left_open <- "/\\*.*?\\*/(*SKIP)(*FAIL)|/\\*.*"
+  opens <- which(grepl(left_open, lines, perl = TRUE))
+  closes <- if (length(opens) > 0L) which(grepl("*/", lines, fixed = TRUE))
+  ends <- closes[findInterval(opens, closes) + 1L]
+  for (k in seq_along(opens)) {
+    i <- opens[[k]]
+    while (grepl(left_open, lines[[i]], perl = TRUE)) {
+      end <- if (i == opens[[k]]) ends[k] else closes[closes > i][1L]
+      if (is.na(end) && strict) abort("file", "The comment that opens on line ", i, " has no closing `*/`.")
+      if (is.na(end)) {
+        return(c(lines[seq_len(i - 1L)], character(length(lines) - i + 1L)))
+      }
+      lines[[i]] <- sub(left_open, "", lines[[i]], perl = TRUE)
+      lines[seq_len(end - i - 1L) + i] <- ""
+      lines[[end]] <- sub("^.*?\\*/", "", lines[[end]], perl = TRUE)
+      i <- end
+    }
+  }
+  lines
+}

@@ -1,0 +1,138 @@
+# Histories as the lines of a MARK .inp file.
+
+max_default_groups <- 50L
+
+#' @param data Histories.
+#' @param groups The argument.
+#' @param dead The event of death, for live-dead pairs; `NULL` for plain histories.
+#' @return Character vector.
+#' @noRd
+inp_lines <- function(data, groups, dead) {
+  codes <- inp_event_codes(data$event_labels)
+  notes <- histories_notes(data, codes, as_numbers = TRUE)
+  groups <- inp_groups(data, groups)
+  group <- group_numbers(data$animals[groups], length(data$freq))
+  leaders <- match(seq_len(max(group)), group)
+  for (j in match(groups, names(data$animals))) {
+    notes$covariates[[j]][c("kind", "values")] <- list("group", covariate_text(data$animals[[j]][leaders]))
+  }
+  cells <- event_cells(data, codes, ".")
+  if (!is.null(dead)) {
+    cells <- live_dead_cells(data, cells, dead)
+    notes$pairs <- c(as.character(dead), length(cells) / 2)
+  }
+  # "0.0" tells a record of no animals from the groups that it is not in.
+  freq <- frequency_text(data)
+  if (length(leaders) > 1L) freq[freq == "0"] <- "0.0"
+  counts <- lapply(seq_along(leaders), function(g) replace(freq, group != g, "0"))
+  covariates <- covariate_cells(data, notes, inp_numbers)
+  if (any(vapply(covariates, function(x) "." %in% x, NA))) {
+    warn("data", "Missing covariates were written as `.`; MARK needs a number for each.")
+  }
+  id <- if (!is.null(data$id)) list(paste("/*", encode_words(data$id), "*/"))
+  records <- do.call(paste, c(id, list(do.call(paste0, cells)), counts, covariates))
+  c(inp_guide(data, notes, groups, leaders), comment_lines(notes_words(notes), notes_prefix), paste0(records, ";"))
+}
+
+#' @param labels Character vector: the events.
+#' @return Character vector: one character for each.
+#' @noRd
+inp_event_codes <- function(labels) {
+  symbols <- c(0:9, LETTERS, letters)
+  if (length(labels) > length(symbols)) {
+    abort("limit", "A .inp file has symbols for ", length(symbols), " events, not ", length(labels), ".")
+  }
+  codes <- if (all(labels %in% symbols)) labels else symbols[seq_along(labels)]
+  report_event_codes(labels, codes)
+  codes
+}
+
+#' @param data Histories.
+#' @param groups The argument.
+#' @return Character vector: the covariates that form the groups.
+#' @noRd
+inp_groups <- function(data, groups) {
+  animals <- data$animals
+  if (is.null(groups)) {
+    groups <- names(animals)[vapply(animals, function(x) is.factor(x) || is.character(x), NA)]
+    few <- max(group_numbers(animals[groups], nrow(animals))) <= max_default_groups
+    if (!few) inform_data("Wrote ", listed(groups), " as numbers of levels. Choose which form groups with `groups`.")
+    return(if (few) groups else character())
+  }
+  if (!is.character(groups) || !all(groups %in% names(animals)) || anyDuplicated(groups)) {
+    abort("argument", "`groups` must name covariates of the animals, which are ", listed(names(animals)), ".")
+  }
+  if (max(group_numbers(animals[groups], nrow(animals))) > 1000L) abort("limit", "The limit on groups is 1000.")
+  groups
+}
+
+#' @param columns List of covariates.
+#' @param n Integer: their length.
+#' @return Integer vector: the number of each record's combination, in sorted order.
+#' @noRd
+group_numbers <- function(columns, n) {
+  if (length(columns) == 0L) {
+    return(rep(1L, n))
+  }
+  first <- match_rows(columns)
+  match(first, unique(first[do.call(order, c(unname(as.list(columns)), method = "radix"))]))
+}
+
+#' @param x A covariate, or one occasion of it.
+#' @param note List: its note.
+#' @return Character vector of numbers, "." where missing.
+#' @noRd
+inp_numbers <- function(x, note) {
+  text <- exact_text(if (is.character(x)) match(x, note$levels) else if (note$type == "Date") floor(unclass(x)) else unclass(x))
+  replace(text, is.na(text), ".")
+}
+
+#' @param data Histories.
+#' @param cells List from `event_cells()`.
+#' @param dead The argument.
+#' @return List of character vectors: a live and a dead column for each pair.
+#' @noRd
+live_dead_cells <- function(data, cells, dead) {
+  code <- match(as.character(dead), data$event_labels[-1L])
+  if (length(code) != 1L || is.na(code)) {
+    abort(
+      "argument", "`dead` must be one of the events ", listed(data$event_labels[-1L]),
+      ". Merge causes of death with `as_histories(x, recode = ...)`."
+    )
+  }
+  k <- length(cells)
+  span <- encounter_span(data$events)
+  deaths <- which(data$events == code, arr.ind = TRUE)
+  bad <- deaths[deaths[, 2L] != span$last[deaths[, 1L]] | deaths[, 2L] == span$first[deaths[, 1L]], 1L]
+  if (length(bad) > 0L) {
+    abort("data", "In live-dead pairs, event `", dead, "` must follow a live encounter and be the last; not so for ", record_name(data, min(bad)), ".")
+  }
+  dies <- lapply(seq_len(k), function(j) data$events[, j] %in% code)
+  live <- Map(function(x, gone) replace(x, gone, "0"), cells, dies)
+  after <- c(Map(function(x, gone) ifelse(x == ".", ".", c("0", "1")[gone + 1L]), cells, dies)[-1L], list("0"))
+  closed <- k > 1L && isFALSE(data$occasions[["live_sampled"]][k]) && all(live[[k]] %in% c("0", "."))
+  if (!closed) inform_data("The data end with live encounters, so in MARK fix `r` of the last interval at 0.")
+  c(rbind(live, after))[seq_len(2L * (k - closed))]
+}
+
+#' @param data Histories.
+#' @param notes Their notes.
+#' @param groups Character vector: the covariates that form the groups.
+#' @param leaders Integer vector: a record of each group.
+#' @return Character vector: comments that say what to enter in MARK.
+#' @noRd
+inp_guide <- function(data, notes, groups, leaders) {
+  columns <- noted_columns(notes)
+  covariates <- encode_words(c(columns$age, unlist(columns$covariates)))
+  names <- lapply(unname(as.list(data$animals[groups])), function(x) encode_words(as.character(x[leaders])))
+  paired <- length(notes$pairs) > 0L
+  c(
+    comment_lines(paste0(
+      if (paired) paste0("LDLD, occasions=", notes$pairs[[2L]]) else paste0("occasions=", length(data$times)),
+      ", groups=", length(leaders), ", individual covariates=", length(covariates)
+    )),
+    if (length(groups) > 0L) comment_lines(do.call(paste, c(names, sep = ",")), "Groups: "),
+    if (length(covariates) > 0L) comment_lines(covariates, "Covariates: "),
+    if (any(diff(data$times) != 1)) comment_lines(sprintf("%.10g", diff(data$times)), "Time intervals: ")
+  )
+}

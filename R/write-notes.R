@@ -1,0 +1,106 @@
+# Histories as notes (see data-notes.R) and columns of text.
+
+#' @param x Numeric vector.
+#' @return Character vector: the shortest of 15 and 17 digits that reads back the same.
+#' @noRd
+exact_text <- function(x) {
+  by_value(as.double(x), function(values) {
+    text <- sprintf("%.15g", values)
+    known <- which(is.finite(values))
+    rough <- known[as.double(text[known]) != values[known]]
+    text[rough] <- sprintf("%.17g", values[rough])
+    replace(text, text == "NA", NA)
+  })
+}
+
+#' @param x A covariate.
+#' @return Character vector, `NA` where missing.
+#' @noRd
+covariate_text <- function(x) if (is.numeric(x)) exact_text(x) else as.character(x)
+
+#' @param data Histories.
+#' @return Character vector: the frequencies, negative for removals.
+#' @noRd
+frequency_text <- function(data) paste0(c("", "-")[data$removed + 1L], exact_text(data$freq))
+
+#' @param data Histories.
+#' @return Named list: all the covariates, in the order of their notes.
+#' @noRd
+all_covariates <- function(data) c(as.list(data$animals), data$varying, as.list(data$occasions))
+
+#' @param data Histories.
+#' @param codes Character vector: how each event is written.
+#' @param as_numbers Flag: will text be written as the number of its level?
+#' @return Notes.
+#' @noRd
+histories_notes <- function(data, codes, as_numbers = FALSE) {
+  covariates <- all_covariates(data)
+  kinds <- rep(c("animal", "varying", "occasion"), c(length(data$animals), length(data$varying), length(data$occasions)))
+  list(
+    times = exact_text(data$times), labels = data$labels, events = data$event_labels, codes = codes,
+    has = c("id", "age")[c(!is.null(data$id), any(data$age != 0))], pairs = NULL,
+    covariates = unname(Map(covariate_note, covariates, names(covariates), kinds, as_numbers))
+  )
+}
+
+#' @param x A covariate.
+#' @param name,kind Strings.
+#' @param as_numbers Flag: will text be written as the number of its level?
+#' @return List: one of the `covariates` of notes.
+#' @noRd
+covariate_note <- function(x, name, kind, as_numbers) {
+  classed <- intersect(class(x), c("ordered", "factor", "Date"))
+  if (length(classed) == 0L && length(setdiff(oldClass(x), "AsIs")) > 0L) {
+    abort("data", "The covariate `", name, "` is of class `", class(x)[[1L]], "`. Make it numbers, dates or text.")
+  }
+  levels <- if (is.character(x) && as_numbers) sort(unique(as.vector(x)), method = "radix") else levels(x)
+  list(
+    kind = kind, name = name, type = c(classed, typeof(x))[[1L]], levels = levels,
+    values = if (kind == "occasion") covariate_text(x)
+  )
+}
+
+#' @param data Histories.
+#' @param notes Their notes.
+#' @param write Function from a vector and its note to text.
+#' @return List of character vectors: the age, then the columns of the covariates.
+#' @noRd
+covariate_cells <- function(data, notes, write) {
+  columns <- Map(function(x, note) {
+    switch(note$kind,
+      animal = list(write(x, note)),
+      varying = lapply(seq_len(ncol(x)), function(j) write(x[, j], note))
+    )
+  }, unname(all_covariates(data)), notes$covariates)
+  c(if ("age" %in% notes$has) list(exact_text(data$age)), unlist(columns, recursive = FALSE))
+}
+
+#' @param data Histories.
+#' @param codes Character vector: how each event is written.
+#' @param unsampled String: how "not sampled" is.
+#' @return List of character vectors, one per occasion.
+#' @noRd
+event_cells <- function(data, codes, unsampled) {
+  lapply(seq_len(ncol(data$events)), function(j) {
+    cells <- codes[data$events[, j] + 1L]
+    replace(cells, is.na(cells), unsampled)
+  })
+}
+
+#' @param words Character vector that cannot end a comment.
+#' @param prefix String that starts each comment.
+#' @return Character vector: comments of one line each.
+#' @noRd
+comment_lines <- function(words, prefix = "") {
+  line <- cumsum(nchar(words) + 1) %/% 100
+  paste0("/* ", prefix, vapply(split(words, line), paste, "", collapse = " ", USE.NAMES = FALSE), " */")
+}
+
+#' Say which events were written as other symbols
+#' @param labels,codes Character vectors.
+#' @noRd
+report_event_codes <- function(labels, codes) {
+  if (!identical(labels, codes)) {
+    inform_data("Events were written as: ", listed(paste0(codes, " for `", labels, "`")[-1L], 12L, ""), ".")
+  }
+}
