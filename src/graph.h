@@ -1,0 +1,54 @@
+/* An arithmetic circuit under construction. Equal expressions become one node and constants are
+ * folded, so that each distinct link and matrix is computed once and structural zeros vanish.
+ * A node comes after its operands. */
+#ifndef MULTIEVENT_GRAPH_H
+#define MULTIEVENT_GRAPH_H
+
+#include "table.h"
+
+typedef enum {
+  OP_CONSTANT,
+  OP_SLOT,       /* slot a of the design */
+  OP_MASK,       /* 1 if the animal has event b at occasion a */
+  OP_FEATURE,    /* its covariate a at occasion b */
+  OP_EFFECT,     /* its random effect a */
+  OP_MULTIPLY,   /* a b */
+  OP_ADD,        /* a + b */
+  OP_FUSED,      /* a b + c */
+  OP_EXP,        /* of a, held within EXP_LIMIT */
+  OP_LOG,        /* of a */
+  OP_RECIPROCAL, /* 1 / a */
+  N_OPS
+} operation;
+
+enum { ZERO = 0, ONE = 1 }; /* nodes */
+#define EXP_LIMIT 300.0
+
+typedef struct {
+  int32_t a, b, c;
+  int32_t level; /* above that of its operands of the same `personal` */
+  uint8_t op;
+  bool personal; /* depends on the animal */
+} node;
+
+typedef struct {
+  node *node;
+  int32_t n, capacity;
+  table known;
+  bool unique; /* the caller vouches that its expressions are new: skip the look-up */
+} graph;
+
+graph *graph_new(void);
+int32_t graph_constant(graph *g, double value);
+double graph_constant_value(const node *constant);
+int32_t graph_input(graph *g, operation op, int32_t a, int32_t b);
+int32_t graph_multiply(graph *g, int32_t a, int32_t b);
+int32_t graph_add(graph *g, int32_t a, int32_t b);
+int32_t graph_subtract(graph *g, int32_t a, int32_t b);
+int32_t graph_fused(graph *g, int32_t a, int32_t b, int32_t c);
+int32_t graph_unary(graph *g, operation op, int32_t a);
+
+/* The value of an operation on numbers. */
+double graph_operate(operation op, double a, double b, double c);
+
+#endif

@@ -1,0 +1,164 @@
+/* One kernel. The file that includes this defines WIDTH (doubles in a vector), TARGET (the
+ * functions' attribute) and KERNEL_NAME. Sums run lane by lane, in one order for every WIDTH. */
+#include "kernel-math.h"
+#include "kernel.h"
+
+enum { VECTORS = LANES / WIDTH };
+
+TARGET static void exp_array(const int32_t n, double *x) {
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vec y = vec_exp(load(x + i));
+    memcpy(x + i, &y, sizeof(y));
+  }
+}
+
+TARGET static void log_array(const int32_t n, double *x) {
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vec y = vec_log(load(x + i));
+    memcpy(x + i, &y, sizeof(y));
+  }
+}
+
+/* What these write past a run is overwritten by the runs that follow. */
+#define REAL double
+#define PARTS 1
+#define SWEEP(name) name##_numbers
+#define EXP_RUN EACH(v[i] = v[a]) exp_array(r.to - r.from, v + r.from);
+#define LOG_RUN EACH(v[i] = v[a]) log_array(r.to - r.from, v + r.from);
+#define EXP_SLOPE(x, y) (fabs(x) <= EXP_LIMIT ? (y) : 0)
+#include "kernel-sweeps.h"
+
+#define REAL vec
+#define PARTS VECTORS
+#define SWEEP(name) name##_lanes
+#define EXP_RUN EACH(v[i] = vec_exp(v[a]))
+#define LOG_RUN EACH(v[i] = vec_log(v[a]))
+#define EXP_SLOPE(x, y) vec_exp_slope(x, y)
+#include "kernel-sweeps.h"
+
+INLINE double sum_lanes(const vec *x) {
+  double sum = 0;
+  for (int32_t lane = 0; lane < LANES; lane++) {
+    sum += x[lane / WIDTH][lane % WIDTH];
+  }
+  return sum;
+}
+
+INLINE vec gather(const double *from, const int32_t *i) {
+#if WIDTH == 2
+  return (vec){from[i[0]], from[i[1]]};
+#elif WIDTH == 4
+  return (vec){from[i[0]], from[i[1]], from[i[2]], from[i[3]]};
+#else
+  return (vec){from[i[0]], from[i[1]], from[i[2]], from[i[3]],
+               from[i[4]], from[i[5]], from[i[6]], from[i[7]]};
+#endif
+}
+
+TARGET static double sum_logs(const int32_t n, const int32_t *position, const double *weight,
+                              const double *value, double *adjoint) {
+  vec sum[VECTORS] = {{0}};
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vec x = gather(value, position + i);
+    const vec w = load(weight + i);
+    sum[i / WIDTH % VECTORS] += w * vec_log(x);
+    if (adjoint) {
+      double slope[WIDTH];
+      const vec quotient = w / x;
+      memcpy(slope, &quotient, sizeof(slope));
+      for (int32_t lane = 0; lane < WIDTH; lane++) {
+        adjoint[position[i + lane]] = slope[lane];
+      }
+    }
+  }
+  return sum_lanes(sum);
+}
+
+INLINE void load_block(const lane_task *task, const int32_t block, vec *v) {
+  const lane_group *group = task->group;
+  const int32_t *start = group->code.input_start;
+  const int32_t n_masks = start[OP_MASK + 1] - start[OP_MASK];
+  const int32_t n_features = start[OP_FEATURE + 1] - start[OP_FEATURE];
+  const int32_t n_effects = start[OP_EFFECT + 1] - start[OP_EFFECT];
+  const uint8_t *masks = group->masks + at(block, n_masks, 0);
+  for (int32_t part = 0; part < VECTORS; part++) {
+    bits own = {0};
+    for (int32_t lane = 0; lane < WIDTH; lane++) {
+      own[lane] = 1U << (unsigned)(part * WIDTH + lane);
+    }
+    for (int32_t i = 0; i < n_masks; i++) {
+      v[at(start[OP_MASK] + i, VECTORS, part)] =
+          (vec)((bits)((own & (uint64_t)masks[i]) == own) & (bits)spread(1));
+    }
+  }
+  memcpy(v + at(start[OP_FEATURE], VECTORS, 0), group->features + at(block, n_features * LANES, 0),
+         at(n_features, LANES, 0) * sizeof(double));
+  const int32_t *effects = group->coefficients + at(block, n_effects * LANES, 0);
+  for (int32_t i = 0; i < n_effects * VECTORS; i++) {
+    v[at(start[OP_EFFECT], VECTORS, i)] = gather(task->coefficients, effects + at(i, WIDTH, 0));
+  }
+}
+
+/* Returns the sum of the logs at `positions`, and adds `weight` times their derivatives to `d`. */
+INLINE vec block_logs(const int_list *positions, const int32_t part, const vec weight, const vec *v,
+                      vec *d) {
+  vec sum = {0};
+  for (int32_t k = 0; k < positions->n; k++) {
+    const size_t i = at(positions->item[k], VECTORS, part);
+    sum += vec_log(v[i]);
+    d[i] += weight / v[i];
+  }
+  return sum;
+}
+
+TARGET static double run_lanes(const lane_task *task) {
+  const lane_group *group = task->group;
+  const program *code = &group->code;
+  const int32_t n_shared = code->input_start[OP_CONSTANT + 1];
+  const int32_t n_effects = code->input_start[OP_EFFECT + 1] - code->input_start[OP_EFFECT];
+  vec *v = (vec *)(void *)task->value;
+  vec *d = (vec *)(void *)task->adjoint;
+  for (int32_t i = 0; i < n_shared * VECTORS; i++) {
+    v[i] = spread(task->shared[group->shared[i / VECTORS]]);
+    d[i] = spread(0);
+  }
+  vec total[VECTORS] = {{0}};
+  for (int32_t block = task->from; block < task->to; block++) {
+    load_block(task, block, v);
+    forward_lanes(code, v);
+    memset(d + at(n_shared, VECTORS, 0), 0, at(code->n - n_shared, VECTORS, 0) * sizeof(vec));
+    for (int32_t part = 0; part < VECTORS; part++) {
+      const size_t lane = at(group->first_block + block, LANES, part * WIDTH);
+      const vec weight = load(task->weight + lane);
+      const vec loglik = block_logs(&group->factors, part, weight, v, d);
+      total[part] += weight * loglik;
+      if (task->loglik) {
+        memcpy(task->loglik + lane, &loglik, sizeof(loglik));
+      }
+      if (task->barrier >= 0) {
+        const vec guard = weight * task->barrier;
+        total[part] += guard * block_logs(&group->guards, part, guard, v, d);
+      }
+    }
+    if (task->shared_gradient) {
+      reverse_lanes(code, v, d);
+      memcpy(task->effect_gradient + at(block, n_effects * LANES, 0),
+             d + at(code->input_start[OP_EFFECT], VECTORS, 0),
+             at(n_effects, LANES, 0) * sizeof(double));
+    }
+  }
+  for (int32_t i = 0; task->shared_gradient && i < n_shared; i++) {
+    task->shared_gradient[i] = sum_lanes(d + at(i, VECTORS, 0));
+  }
+  return sum_lanes(total);
+}
+
+const kernel *KERNEL_NAME(void) {
+  static const kernel functions = {.forward = forward_numbers,
+                                   .reverse = reverse_numbers,
+                                   .exp = exp_array,
+                                   .log = log_array,
+                                   .sum_logs = sum_logs,
+                                   .lanes = run_lanes};
+  return &functions;
+}

@@ -1,0 +1,74 @@
+/* A program's forward and reverse sweeps, for numbers or for lanes. Part of kernel-body.h, which
+ * defines REAL, PARTS (REALs in a value), SWEEP(name), EXP_RUN, LOG_RUN and EXP_SLOPE. */
+
+#define EACH(...)                                                                                  \
+  for (ptrdiff_t n = r.from; n < r.to; n++) {                                                      \
+    const operands o = code->operand[n];                                                           \
+    for (ptrdiff_t part = 0; part < PARTS; part++) {                                               \
+      const ptrdiff_t i = n * PARTS + part;                                                        \
+      const ptrdiff_t a = (ptrdiff_t)o.a * PARTS + part;                                           \
+      const ptrdiff_t b = (ptrdiff_t)o.b * PARTS + part;                                           \
+      const ptrdiff_t c = (ptrdiff_t)o.c * PARTS + part;                                           \
+      (void)b, (void)c;                                                                            \
+      __VA_ARGS__;                                                                                 \
+    }                                                                                              \
+  }
+
+TARGET static void SWEEP(forward)(const program *restrict code, REAL *restrict v) {
+  for (int32_t k = 0; k < code->n_runs; k++) {
+    const run r = code->runs[k];
+    switch (r.op) {
+    case OP_MULTIPLY:
+      EACH(v[i] = v[a] * v[b])
+      break;
+    case OP_ADD:
+      EACH(v[i] = v[a] + v[b])
+      break;
+    case OP_FUSED:
+      EACH(v[i] = v[a] * v[b] + v[c])
+      break;
+    case OP_EXP:
+      EXP_RUN
+      break;
+    case OP_LOG:
+      LOG_RUN
+      break;
+    default:
+      EACH(v[i] = 1 / v[a])
+    }
+  }
+}
+
+TARGET static void SWEEP(reverse)(const program *restrict code, const REAL *restrict v,
+                                  REAL *restrict d) {
+  for (int32_t k = code->n_runs - 1; k >= 0; k--) {
+    const run r = code->runs[k];
+    switch (r.op) {
+    case OP_MULTIPLY:
+      EACH(const REAL g = d[i]; d[a] += g * v[b]; d[b] += g * v[a])
+      break;
+    case OP_ADD:
+      EACH(const REAL g = d[i]; d[a] += g; d[b] += g)
+      break;
+    case OP_FUSED:
+      EACH(const REAL g = d[i]; d[a] += g * v[b]; d[b] += g * v[a]; d[c] += g)
+      break;
+    case OP_EXP:
+      EACH(d[a] += d[i] * EXP_SLOPE(v[a], v[i]))
+      break;
+    case OP_LOG:
+      EACH(d[a] += d[i] / v[a])
+      break;
+    default:
+      EACH(d[a] -= d[i] * v[i] * v[i])
+    }
+  }
+}
+
+#undef EACH
+#undef REAL
+#undef PARTS
+#undef SWEEP
+#undef EXP_RUN
+#undef LOG_RUN
+#undef EXP_SLOPE

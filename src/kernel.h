@@ -1,0 +1,50 @@
+/* The loops that carry the time, compiled for each instruction set and chosen at run time. */
+#ifndef MULTIEVENT_KERNEL_H
+#define MULTIEVENT_KERNEL_H
+
+#include "lanes.h"
+
+/* MinGW cannot align the stack for AVX. */
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define HAVE_WIDE_KERNELS 1
+#endif
+
+typedef enum { KERNEL_PORTABLE, KERNEL_AVX2, KERNEL_AVX512, N_KERNELS } kernel_level;
+
+/* Consecutive blocks of one group. Arrays by block are indexed from the first of all groups. */
+typedef struct {
+  const lane_group *group;
+  int32_t from, to;           /* blocks of the group */
+  const double *shared;       /* values of the shared program */
+  const double *coefficients; /* for random effects */
+  const double *weight;       /* [block][lane] */
+  double barrier;             /* weight of the guards for each animal; negative to ignore them */
+  double *value, *adjoint;    /* scratch, [position][lane] */
+  double *loglik;             /* out [block][lane], or NULL */
+  double *shared_gradient;    /* out [shared input], or NULL for no gradient */
+  double *effect_gradient;    /* out [block of the group][effect][lane] */
+} lane_task;
+
+typedef struct {
+  void (*forward)(const program *code, double *value);
+  void (*reverse)(const program *code, const double *value, double *adjoint);
+  /* In place; `x` needs room for LANES more. exp() holds its argument within EXP_LIMIT, and log()
+   * gives NaN unless its argument is a positive normal number. */
+  void (*exp)(int32_t n, double *x);
+  void (*log)(int32_t n, double *x);
+  /* Returns the sum of weight * log(value[position]) and, unless `adjoint` is NULL, sets its
+   * derivatives there. `position` and `weight` are padded to a multiple of LANES. */
+  double (*sum_logs)(int32_t n, const int32_t *position, const double *weight, const double *value,
+                     double *adjoint);
+  double (*lanes)(const lane_task *task);
+} kernel;
+
+const kernel *kernel_portable(void);
+const kernel *kernel_avx2(void);
+const kernel *kernel_avx512(void);
+
+/* The widest level that this machine runs, up to `most`, and its kernel. */
+kernel_level kernel_supported(kernel_level most);
+const kernel *kernel_choose(kernel_level most);
+
+#endif

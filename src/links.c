@@ -1,0 +1,156 @@
+#include "links.h"
+
+#include <math.h>
+
+/* The cells of a row that are estimated, and what they share with the cell that takes the rest. */
+typedef struct {
+  int32_t n;
+  int32_t column[MAX_STATES], predictor[MAX_STATES];
+  int32_t share;
+} free_cells;
+
+static int32_t predictor(graph *g, const plan *p, const int32_t row, const int32_t occasion) {
+  if (row < 0) {
+    host_damaged("entry");
+  }
+  const design *d = &p->predictors;
+  int32_t sum = ZERO;
+  for (int32_t s = d->slot_start[row]; s < d->slot_start[row + 1]; s++) {
+    const int32_t f = d->slot_feature[s];
+    int32_t factor = ONE;
+    if (f >= 0) {
+      const feature *x = p->features + f;
+      factor = graph_input(g, x->value ? OP_FEATURE : OP_EFFECT, f, x->varies ? occasion : 0);
+    }
+    const bool constant = d->term_start[s] == d->term_start[s + 1];
+    const int32_t slot =
+        constant ? graph_constant(g, d->slot_offset[s]) : graph_input(g, OP_SLOT, s, 0);
+    sum = graph_fused(g, slot, factor, sum);
+  }
+  return sum;
+}
+
+/* Each link writes the free cells and returns the rest. */
+
+static int32_t multinomial_logit(graph *g, const free_cells *cells, int32_t *out) {
+  int32_t total = ONE;
+  for (int32_t k = 0; k < cells->n; k++) {
+    out[cells->column[k]] = graph_unary(g, OP_EXP, cells->predictor[k]);
+    total = graph_add(g, total, out[cells->column[k]]);
+  }
+  const int32_t rest = graph_multiply(g, cells->share, graph_unary(g, OP_RECIPROCAL, total));
+  for (int32_t k = 0; k < cells->n; k++) {
+    out[cells->column[k]] = graph_multiply(g, out[cells->column[k]], rest);
+  }
+  return rest;
+}
+
+/* Splits `amount` among cells in proportion to their present values, whose sum is `total`. */
+static void apportion(graph *g, const int32_t n, const int32_t *column, const int32_t total,
+                      const int32_t amount, int32_t *out) {
+  if (n == 1) {
+    out[column[0]] = amount;
+    return;
+  }
+  const int32_t scale = graph_multiply(g, amount, graph_unary(g, OP_RECIPROCAL, total));
+  for (int32_t k = 0; k < n; k++) {
+    out[column[k]] = graph_multiply(g, out[column[k]], scale);
+  }
+}
+
+/* Predictors are log hazards that compete. With one cell this is the complementary log-log. */
+static int32_t competing_hazards(graph *g, const free_cells *cells, int32_t *out) {
+  int32_t total = ZERO;
+  for (int32_t k = 0; k < cells->n; k++) {
+    out[cells->column[k]] = graph_unary(g, OP_EXP, cells->predictor[k]);
+    total = graph_add(g, total, out[cells->column[k]]);
+  }
+  const int32_t escape = graph_unary(g, OP_EXP, graph_subtract(g, ZERO, total));
+  const int32_t rest = graph_multiply(g, cells->share, escape);
+  apportion(g, cells->n, cells->column, total, graph_subtract(g, cells->share, rest), out);
+  return rest;
+}
+
+static int32_t direct_link(graph *g, const link_kind link, const free_cells *cells, int32_t *out,
+                           int_list *guards) {
+  int32_t rest = cells->share;
+  for (int32_t k = 0; k < cells->n; k++) {
+    int32_t value = cells->predictor[k];
+    if (link == LINK_LOG) {
+      value = graph_unary(g, OP_EXP, value);
+    } else {
+      list_add(guards, value);
+    }
+    out[cells->column[k]] = value;
+    rest = graph_subtract(g, rest, value);
+  }
+  list_add(guards, rest);
+  return rest;
+}
+
+/* Staying is raised to the interval's length; the ways out keep their proportions. */
+static void stretch(graph *g, const int32_t n_to, const int32_t stay, const double interval,
+                    int32_t *out) {
+  int32_t column[MAX_STATES];
+  int32_t n = 0;
+  int32_t total = ZERO;
+  for (int32_t to = 0; to < n_to; to++) {
+    if (to != stay && out[to] != ZERO) {
+      column[n++] = to;
+      total = graph_add(g, total, out[to]);
+    }
+  }
+  if (n == 0 || out[stay] == ZERO) {
+    return;
+  }
+  const int32_t rate = graph_unary(g, OP_LOG, out[stay]);
+  out[stay] = graph_unary(g, OP_EXP, graph_multiply(g, graph_constant(g, interval), rate));
+  apportion(g, n, column, total, graph_subtract(g, ONE, out[stay]), out);
+}
+
+static int32_t apply_link(graph *g, const link_kind link, const free_cells *cells, int32_t *out,
+                          int_list *guards) {
+  if (cells->n == 0) {
+    return cells->share;
+  }
+  switch (link) {
+  case LINK_LOGIT:
+    return multinomial_logit(g, cells, out);
+  case LINK_CLOGLOG:
+    return competing_hazards(g, cells, out);
+  default:
+    return direct_link(g, link, cells, out, guards);
+  }
+}
+
+void link_row(graph *g, const plan *p, const pattern *step, const int32_t from,
+              const int32_t context, const int32_t occasion, int32_t *out, int_list *guards) {
+  const context_set *contexts = &p->contexts;
+  const int32_t row = step->first_row + from;
+  free_cells cells;
+  cells.n = 0;
+  cells.share = graph_constant(g, plan_free_share(p, step, from, context));
+  int32_t rest_column = -1;
+  for (int32_t to = 0; to < step->n_to; to++) {
+    const int32_t code = step->code[at(from, step->n_to, to)];
+    out[to] = ZERO;
+    if (code == CELL_REST) {
+      rest_column = to;
+    } else if (code == CELL_LITERAL) {
+      out[to] = graph_constant(g, step->literal[at(from, step->n_to, to)]);
+    } else if (code >= 0 && !isnan(contexts->fixed[at(code, contexts->n, context)])) {
+      out[to] = graph_constant(g, contexts->fixed[at(code, contexts->n, context)]);
+    } else if (code >= 0 && cells.share != ZERO) {
+      cells.predictor[cells.n] =
+          predictor(g, p, contexts->entry[at(code, contexts->n, context)], occasion);
+      cells.column[cells.n++] = to;
+    }
+  }
+  const int32_t rest = apply_link(g, (link_kind)p->model.link[row], &cells, out, guards);
+  if (rest_column >= 0) {
+    out[rest_column] = rest;
+  }
+  if (p->model.stay[row] >= 0 && contexts->interval[context] != 1) {
+    stretch(g, step->n_to, p->model.stay[row], contexts->interval[context], out);
+  }
+}

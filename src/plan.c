@@ -1,0 +1,58 @@
+#include "plan.h"
+
+#include <math.h>
+#include <string.h>
+
+int32_t plan_context(const plan *p, const int32_t profile, const int32_t occasion) {
+  const int32_t context = p->contexts.of[at(profile, p->histories.n_occasions, occasion)];
+  if (context < 0) {
+    host_damaged("context");
+  }
+  return context;
+}
+
+double plan_feature(const plan *p, const int32_t f, const int32_t history, const int32_t occasion) {
+  const feature *x = p->features + f;
+  double value = x->value[at(x->varies ? occasion : 0, p->histories.n, history)];
+  if (!isfinite(value) && plan_events(p, history)[occasion] == UNSAMPLED) {
+    value = x->fill;
+  }
+  if (!isfinite(value)) {
+    host_fail("missing", history, occasion, f);
+  }
+  return value;
+}
+
+double plan_free_share(const plan *p, const pattern *step, const int32_t from,
+                       const int32_t context) {
+  double share = 1;
+  for (int32_t to = 0; to < step->n_to; to++) {
+    const int32_t code = step->code[at(from, step->n_to, to)];
+    if (code == CELL_LITERAL) {
+      share -= step->literal[at(from, step->n_to, to)];
+    } else if (code >= 0 && !isnan(p->contexts.fixed[at(code, p->contexts.n, context)])) {
+      share -= p->contexts.fixed[at(code, p->contexts.n, context)];
+    }
+  }
+  return share < 1e-12 ? 0 : share;
+}
+
+void design_apply(const design *d, const double *coefficients, double *slots) {
+  for (int32_t s = 0; s < d->n_slots; s++) {
+    double sum = d->slot_offset[s];
+    for (int32_t k = d->term_start[s]; k < d->term_start[s + 1]; k++) {
+      sum += d->term_value[k] * coefficients[d->term_column[k]];
+    }
+    slots[s] = sum;
+  }
+}
+
+void design_transpose(const design *d, const double *slot_gradient, double *gradient) {
+  memset(gradient, 0, (size_t)d->n_coefficients * sizeof(double));
+  for (int32_t s = 0; s < d->n_slots; s++) {
+    const double g = slot_gradient[s];
+    for (int32_t k = d->term_start[s]; k < d->term_start[s + 1]; k++) {
+      gradient[d->term_column[k]] += d->term_value[k] * g;
+    }
+  }
+}

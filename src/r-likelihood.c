@@ -1,0 +1,120 @@
+/* The likelihood, its maximum and its curvature. */
+#include "curvature.h"
+#include "optimiser.h"
+#include "r-boundary.h"
+
+#include <string.h>
+
+SEXP call_loglik(SEXP plan_list, SEXP args) {
+  const engine *e = read_engine(plan_list, args);
+  const int32_t p = e->p->predictors.n_coefficients;
+  int32_t n = 0;
+  const double *coefficients = field_columns(args, "coefficients", p, &n);
+  workspace *w = workspace_new(e, read_threads(args));
+  double *gradient = ALLOC(double, p);
+  const char *names[] = {"loglik", "gradient", "operations", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *loglik = REAL(set_result(result, 0, REALSXP, n, -1));
+  double *gradients = REAL(set_result(result, 1, REALSXP, p, n));
+  *REAL(set_result(result, 2, REALSXP, 1, -1)) = e->cost / 2;
+  for (int32_t k = 0; k < n; k++) {
+    loglik[k] = engine_evaluate(w, coefficients + at(k, p, 0), e->weight, 0, gradient);
+    for (int32_t i = 0; i < p; i++) {
+      gradients[at(k, p, i)] = gradient[i];
+    }
+    host_check_interrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+SEXP call_history_logliks(SEXP plan_list, SEXP args) {
+  const engine *e = read_engine(plan_list, args);
+  const int32_t p = e->p->predictors.n_coefficients;
+  int32_t n = 0;
+  const double *coefficients = field_columns(args, "coefficients", p, &n);
+  workspace *w = workspace_new(e, read_threads(args));
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, e->p->histories.n, n));
+  for (int32_t k = 0; k < n; k++) {
+    engine_history_logliks(w, coefficients + at(k, p, 0),
+                           REAL(result) + at(k, e->p->histories.n, 0));
+    host_check_interrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+static search_space read_space(SEXP plan_list, SEXP args) {
+  const engine *e = read_engine(plan_list, args);
+  const int32_t p = e->p->predictors.n_coefficients;
+  int32_t n = 0;
+  const double *basis = field_columns(args, "basis", p, &n);
+  return space_new(e, n, field_doubles(args, "origin", (size_t)p), basis,
+                   field_doubles(args, "stride", (size_t)n));
+}
+
+/* The gradient and Hessian are those of minus the log-likelihood, at the best start's end. */
+SEXP call_optimise(SEXP plan_list, SEXP args) {
+  const search_space space = read_space(plan_list, args);
+  search job = {.max_iterations = field_integer(args, "max_iterations", 0, INT32_MAX),
+                .threads = read_threads(args)};
+  const double *starts = field_columns(args, "starts", space.n, &job.n_starts);
+  if (job.n_starts < 1) {
+    host_damaged("starts");
+  }
+  const char *names[] = {"points", "loglik", "iterations", "status", "gradient", "hessian", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  const size_t size = at(job.n_starts, space.n, 0);
+  job.point = memcpy(ALLOC(double, size), starts, size * sizeof(double));
+  job.loglik = REAL(set_result(result, 1, REALSXP, job.n_starts, -1));
+  job.iterations = INTEGER(set_result(result, 2, INTSXP, job.n_starts, -1));
+  job.status = INTEGER(set_result(result, 3, INTSXP, job.n_starts, -1));
+  optimise(&space, &job);
+  double *points = REAL(set_result(result, 0, REALSXP, space.n, job.n_starts));
+  for (size_t i = 0; i < size; i++) {
+    points[i] = job.point[i];
+  }
+  int32_t best = 0;
+  for (int32_t k = 1; k < job.n_starts; k++) {
+    best = job.loglik[k] > job.loglik[best] ? k : best;
+  }
+  if (field_integer(args, "hessian", 0, 1) && job.status[best] != INVALID_START) {
+    double *gradient = REAL(set_result(result, 4, REALSXP, space.n, -1));
+    double *hessian = REAL(set_result(result, 5, REALSXP, space.n, space.n));
+    curvature_hessian(&space, job.point + at(best, space.n, 0), job.threads, gradient, hessian);
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* At the space's origin. */
+SEXP call_score_sums(SEXP plan_list, SEXP args) {
+  const search_space space = read_space(plan_list, args);
+  const int32_t n_sums = field_integer(args, "n_sums", 1, INT32_MAX / 16);
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, space.n, n_sums));
+  curvature_score_sums(&space, ALLOC(double, space.n), n_sums, REAL(result));
+  UNPROTECT(1);
+  return result;
+}
+
+/* Shows the tests which kernel runs, and what its exp() and log() give. */
+SEXP call_kernel_math(SEXP args) {
+  const kernel_level most = (kernel_level)field_integer(args, "kernel", 0, N_KERNELS - 1);
+  const int32_t n = field_length(args, "x");
+  const double *x = field_doubles(args, "x", (size_t)n);
+  const kernel *loops = kernel_choose(most);
+  double *padded = ALLOC(double, n + LANES);
+  const char *names[] = {"exp", "log", "kernel", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  for (int32_t k = 0; k < 2; k++) {
+    memcpy(padded, x, (size_t)n * sizeof(double));
+    (k == 0 ? loops->exp : loops->log)(n, padded);
+    double *out = REAL(set_result(result, k, REALSXP, n, -1));
+    for (int32_t i = 0; i < n; i++) {
+      out[i] = padded[i];
+    }
+  }
+  *INTEGER(set_result(result, 2, INTSXP, 1, -1)) = (int32_t)kernel_supported(most);
+  UNPROTECT(1);
+  return result;
+}

@@ -1,0 +1,61 @@
+#include "search-space.h"
+
+#include <math.h>
+#include <string.h>
+
+search_space space_new(const engine *e, const int32_t n, const double *origin, const double *basis,
+                       const double *stride) {
+  const int32_t p = e->p->predictors.n_coefficients;
+  const search_space space = {.e = e,
+                              .n = n,
+                              .n_coefficients = p,
+                              .origin = origin,
+                              .basis = basis,
+                              .stride = stride,
+                              .from = ALLOC(int32_t, n),
+                              .to = ALLOC(int32_t, n)};
+  for (int32_t j = 0; j < n; j++) {
+    int32_t from = 0;
+    int32_t to = p;
+    while (from < to && basis[at(j, p, from)] == 0) {
+      from++;
+    }
+    while (from < to && basis[at(j, p, to - 1)] == 0) {
+      to--;
+    }
+    space.from[j] = from;
+    space.to[j] = to;
+  }
+  return space;
+}
+
+probe *probes_new(const search_space *space, const int32_t n, const int32_t inner) {
+  probe *probes = ALLOC(probe, n);
+  for (int32_t k = 0; k < n; k++) {
+    probes[k] = (probe){.space = space,
+                        .w = workspace_new(space->e, inner),
+                        .weight = space->e->weight,
+                        .coefficients = ALLOC(double, space->n_coefficients),
+                        .gradient = ALLOC(double, space->n_coefficients)};
+  }
+  return probes;
+}
+
+double probe_loss(const probe *pr, const double *u, const double barrier, double *gradient) {
+  const search_space *space = pr->space;
+  const int32_t p = space->n_coefficients;
+  memcpy(pr->coefficients, space->origin, (size_t)p * sizeof(double));
+  for (int32_t j = 0; j < space->n; j++) {
+    for (int32_t i = space->from[j]; i < space->to[j]; i++) {
+      pr->coefficients[i] += space->basis[at(j, p, i)] * u[j];
+    }
+  }
+  const double loglik = engine_evaluate(pr->w, pr->coefficients, pr->weight, barrier, pr->gradient);
+  bool valid = isfinite(loglik);
+  for (int32_t j = 0; j < space->n; j++) {
+    const int32_t from = space->from[j];
+    gradient[j] = -dot(space->to[j] - from, space->basis + at(j, p, from), pr->gradient + from);
+    valid = valid && isfinite(gradient[j]);
+  }
+  return valid ? -loglik : INFINITY;
+}

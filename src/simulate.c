@@ -1,0 +1,123 @@
+#include "simulate.h"
+
+#include <math.h>
+
+typedef struct {
+  evaluator *v;
+  const plan *p;
+  random_stream *stream;
+  double *entry_weight; /* [occasion][state], in open populations */
+  int32_t entry_history;
+} simulator;
+
+static int32_t draw(const simulator *s, const int32_t n, const double *weight, const int32_t t) {
+  const int32_t chosen = random_category(s->stream, n, weight);
+  for (int32_t i = 0; i < n; i++) {
+    if (chosen < 0 || !(weight[i] >= -1e-9)) {
+      host_fail("invalid", s->v->history, t, 0);
+    }
+  }
+  return chosen;
+}
+
+static int32_t draw_from_row(const simulator *s, const matrix a, const int32_t row,
+                             const int32_t least, const int32_t t) {
+  double weight[MAX_STATES];
+  evaluator_values(s->v, a.n_to, a.cell + at(row, a.n_to, 0), weight);
+  return least + draw(s, a.n_to - least, weight + least, t);
+}
+
+/* The chance that an animal seen at some time is first seen at each occasion, in each state. */
+static void weigh_entries(const simulator *s, const int32_t h) {
+  const int32_t n_states = s->p->model.n_states;
+  const int32_t profile = s->p->histories.profile[h];
+  for (int32_t t = 0; t < s->p->histories.n_occasions; t++) {
+    const entry_point start = entry_at(s->v->moves->entries, profile, t);
+    const matrix events = matrices_first_encounter(s->v->moves->m, profile, t);
+    double scale = plan_events(s->p, h)[t] == UNSAMPLED ? -INFINITY : 0;
+    for (int32_t k = 0; k < start.n_factors; k++) {
+      scale += log(evaluator_value(s->v, start.factor[k]));
+    }
+    for (int32_t i = 0; i < n_states; i++) {
+      double seen = 0;
+      for (int32_t e = 1; e < events.n_to; e++) {
+        seen += evaluator_value(s->v, events.cell[at(i, events.n_to, e)]);
+      }
+      s->entry_weight[at(t, n_states, i)] =
+          exp(scale + log(seen * evaluator_value(s->v, start.weight[i])));
+    }
+  }
+}
+
+/* Returns the state at the first encounter, and sets its occasion. */
+static int32_t draw_entry(simulator *s, const int32_t h, int32_t *first) {
+  const history_set *set = &s->p->histories;
+  const int32_t n_states = s->p->model.n_states;
+  *first = set->first[h];
+  if (s->p->model.given == GIVEN_EVER_SEEN) {
+    if (s->entry_history != h) {
+      weigh_entries(s, h);
+      s->entry_history = h;
+    }
+    const int32_t cell = draw(s, set->n_occasions * n_states, s->entry_weight, 0);
+    *first = cell / n_states;
+    return cell % n_states;
+  }
+  int32_t nodes[MAX_STATES];
+  const int32_t *weight = moves_start(s->v->moves, h, nodes).weight;
+  const matrix row = {1, n_states, s->p->model.given == GIVEN_STATE ? nodes : weight};
+  return draw_from_row(s, row, 0, 0, *first);
+}
+
+static void follow(simulator *s, const simulation *job, const int32_t animal) {
+  matrices *m = s->v->moves->m;
+  const history_set *set = &s->p->histories;
+  const int32_t h = job->history[animal];
+  const int32_t profile = set->profile[h];
+  const uint8_t *observed = plan_events(s->p, h);
+  const int32_t limit = s->p->model.given == GIVEN_EVER_SEEN ? set->n_occasions - 1 : set->limit[h];
+  for (int32_t t = 0; t < set->n_occasions; t++) {
+    job->events[at(t, job->n, animal)] = observed[t] == UNSAMPLED || t > limit ? -1 : 0;
+    job->states[at(t, job->n, animal)] = -1;
+  }
+  int32_t first = 0;
+  int32_t state = draw_entry(s, h, &first);
+  job->removed[animal] = false;
+  for (int32_t t = first; t <= limit && !job->removed[animal]; t++) {
+    if (t > first) {
+      const matrix moves = matrices_product(m, STAGE_TRANSITION, profile, t - 1)->product;
+      state = draw_from_row(s, moves, state, 0, t - 1);
+    }
+    job->states[at(t, job->n, animal)] = state;
+    if (observed[t] == UNSAMPLED) {
+      continue;
+    }
+    int32_t event = observed[t];
+    if (t > first) {
+      event = draw_from_row(s, matrices_product(m, STAGE_EVENT, profile, t)->product, state, 0, t);
+    } else if (s->p->model.given != GIVEN_STATE) {
+      event = draw_from_row(s, matrices_first_encounter(m, profile, t), state, 1, t);
+    }
+    job->events[at(t, job->n, animal)] = event;
+    const double removal = s->p->model.given == GIVEN_EVER_SEEN
+                               ? s->p->contexts.removal[at(profile, set->n_occasions, t)]
+                               : job->removal[at(2 * event + (t > first), set->n_occasions, t)];
+    job->removed[animal] = event != 0 && removal > 0 && random_uniform(s->stream) < removal;
+  }
+}
+
+void simulate_animals(evaluator *v, random_stream *stream, const simulation *job) {
+  const plan *p = v->moves->m->p;
+  simulator s = {.v = v,
+                 .p = p,
+                 .stream = stream,
+                 .entry_weight = ALLOC(double, at(p->histories.n_occasions, p->model.n_states, 0)),
+                 .entry_history = -1};
+  for (int32_t animal = 0; animal < job->n; animal++) {
+    evaluator_set_history(v, job->history[animal]);
+    follow(&s, job, animal);
+    if (animal % 1024 == 0) {
+      host_check_interrupt();
+    }
+  }
+}

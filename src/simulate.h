@@ -1,0 +1,20 @@
+/* New histories for the animals of a plan. Each keeps its covariates, its unsampled occasions and
+ * whatever the model takes as given. */
+#ifndef MULTIEVENT_SIMULATE_H
+#define MULTIEVENT_SIMULATE_H
+
+#include "random.h"
+#include "values.h"
+
+typedef struct {
+  int32_t n;
+  const int32_t *history; /* [animal] */
+  const double *removal;  /* [event][first encounter or later][occasion] chance of no release */
+  int32_t *events;        /* out [occasion][animal]; -1 where not sampled */
+  int32_t *states;        /* out, the same shape; -1 where the animal is not followed */
+  int32_t *removed;       /* out [animal] */
+} simulation;
+
+void simulate_animals(evaluator *v, random_stream *stream, const simulation *job);
+
+#endif
