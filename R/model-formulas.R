@@ -1,0 +1,146 @@
+# The formulas and fixed values of a model, as the user gives them.
+
+#' Fix parameters at known values
+#'
+#' Goes among a model's formulas. A fixed cell is not estimated. In a row with several parameters,
+#' the others and the `*` share what the fixed cells leave. Where two calls cover the same cell, the
+#' later one holds.
+#'
+#' @param ... Named numbers from 0 to 1: a parameter and its value. A rate is per unit of time.
+#' @param where A condition on the variables of [formulas], such as `Age < 4` or
+#'   `state == "B" & time == 1990`. By default the value holds everywhere.
+#' @return An object for the `...` of a model constructor or of `update()`.
+#' @seealso [formulas]
+#' @export
+#' @examples
+#' model_mortality(p ~ time, fixed(p = 0, where = Age < 4), causes = c("power", "other"))
+fixed <- function(..., where = NULL) {
+  values <- list(...)
+  if (length(values) == 0L || is.null(names(values)) || !all(nzchar(names(values)))) {
+    abort("formula", "fixed() takes parameters by name, as in `fixed(p = 0, where = Age < 4)`.")
+  }
+  for (k in seq_along(values)) {
+    if (!is_number(values[[k]]) || values[[k]] < 0 || values[[k]] > 1) {
+      abort("formula", "The fixed value of `", names(values)[[k]], "` must be one number from 0 to 1.")
+    }
+  }
+  where <- substitute(where)
+  if (is.character(where)) abort("formula", "`where` is a condition such as `Age < 4`, without quotes.")
+  if (isTRUE(where)) where <- NULL
+  scope <- if (!is.null(where)) capture_scope(call("I", where), parent.frame()) else list()
+  rule <- list(values = vapply(values, as.double, 0), where = where, scope = scope)
+  class(rule) <- "multievent_fixed"
+  rule
+}
+
+#' Sort a constructor's dots into formulas and fixed values
+#' @param items List, maybe nested.
+#' @return List of `formulas` (each `parameters`, `rhs`, `scope`) and `fixed`.
+#' @noRd
+read_formulas <- function(items) {
+  found <- list(formulas = list(), fixed = list())
+  for (k in seq_along(items)) {
+    item <- items[[k]]
+    name <- names(items)[k] %||% ""
+    if (inherits(item, "multievent_fixed")) {
+      found$fixed <- c(found$fixed, list(unclass(item)))
+    } else if (inherits(item, "formula")) {
+      found$formulas <- c(found$formulas, list(read_formula(item, name)))
+    } else if (is.list(item) && !is.object(item)) {
+      found <- Map(c, found, read_formulas(item))
+    } else if (!is.null(item)) {
+      if (nzchar(name)) abort("argument", "Unknown argument: `", name, "`.")
+      abort(
+        "formula", "A model takes formulas such as `phi ~ time` and calls of fixed(), not an object of class `",
+        class(item)[[1L]], "`. Its other arguments must be named."
+      )
+    }
+  }
+  found
+}
+
+#' @param formula Formula.
+#' @param name String: its name in the call, which stands for a missing left side.
+#' @return List of `parameters`, `rhs` and `scope`.
+#' @noRd
+read_formula <- function(formula, name) {
+  if (length(formula) == 2L && !nzchar(name)) {
+    abort("formula", "The formula `", deparse1(formula), "` needs a parameter on its left.")
+  }
+  left <- if (length(formula) == 3L) formula[[2L]] else as.symbol(name)
+  if (!all(called_names(left) == "+") || length(all.vars(left)) == 0L) {
+    abort("formula", "The left of `", deparse1(formula), "` must be a parameter, or several joined by `+`.")
+  }
+  rhs <- formula[[length(formula)]]
+  list(parameters = all.vars(left), rhs = rhs, scope = capture_scope(rhs, environment(formula) %||% baseenv()))
+}
+
+#' @param spec List from `read_formula()`.
+#' @return String: the formula as it is written.
+#' @noRd
+format_formula <- function(spec) paste(paste(spec$parameters, collapse = " + "), "~", deparse1(spec$rhs))
+
+#' @param rule List from `fixed()`.
+#' @return String: the call as it is written.
+#' @noRd
+format_fixed <- function(rule) {
+  where <- if (!is.null(rule$where)) paste("where =", deparse1(rule$where))
+  paste0("fixed(", paste(c(paste(names(rule$values), "=", rule$values), where), collapse = ", "), ")")
+}
+
+#' Check that formulas and fixed values name the model's parameters, each formula its own
+#' @param given List from `read_formulas()`.
+#' @param parameters Character vector.
+#' @noRd
+check_formula_parameters <- function(given, parameters) {
+  refuse <- function(unknown, where) {
+    abort(
+      "formula", "`", where, "` names ", listed(unknown), ", which is not a parameter of this model. ",
+      "Its parameters are ", listed(parameters, 30L), "."
+    )
+  }
+  taken <- character()
+  for (spec in given$formulas) {
+    if (!all(spec$parameters %in% parameters)) refuse(setdiff(spec$parameters, parameters), format_formula(spec))
+    if (any(spec$parameters %in% taken)) {
+      abort("formula", "There are two formulas for ", listed(intersect(spec$parameters, taken)), ".")
+    }
+    taken <- c(taken, spec$parameters)
+  }
+  for (rule in given$fixed) {
+    if (!all(names(rule$values) %in% parameters)) refuse(setdiff(names(rule$values), parameters), format_fixed(rule))
+  }
+}
+
+#' Give every parameter a formula, in the order of the patterns
+#' @param formulas List of specs from `read_formula()`.
+#' @param parameters Character vector.
+#' @param defaults Named list of right sides other than `1`.
+#' @return List of specs.
+#' @noRd
+complete_formulas <- function(formulas, parameters, defaults = list()) {
+  taken <- unlist(lapply(formulas, `[[`, "parameters"))
+  for (name in parameters[!parameters %in% taken]) {
+    formulas <- c(formulas, list(list(parameters = name, rhs = defaults[[name]] %||% 1, scope = list())))
+  }
+  position <- vapply(formulas, function(spec) min(match(spec$parameters, parameters)), 0L)
+  formulas[match(seq_along(parameters), position, 0L)]
+}
+
+#' Put new formulas in the place of old ones; a `.` stands for the old right side
+#' @param old,new Lists of specs from `read_formula()`.
+#' @return List of specs.
+#' @noRd
+replace_formulas <- function(old, new) {
+  new <- lapply(new, function(spec) {
+    if ("." %in% all.vars(spec$rhs)) {
+      before <- Find(function(other) spec$parameters[[1L]] %in% other$parameters, old)
+      spec$rhs <- stats::update.formula(call("~", before$rhs), call("~", spec$rhs))[[2L]]
+      spec$scope <- c(spec$scope, before$scope[setdiff(names(before$scope), names(spec$scope))])
+    }
+    spec
+  })
+  taken <- unlist(lapply(new, `[[`, "parameters"))
+  old <- lapply(old, function(spec) `[[<-`(spec, "parameters", setdiff(spec$parameters, taken)))
+  c(new, Filter(function(spec) length(spec$parameters) > 0L, old))
+}

@@ -1,0 +1,139 @@
+# What follows from a model's patterns alone: its cells, its rows, and the engine's view of them.
+
+stage_names <- c("initial", "transition", "event", "seniority")
+link_names <- c("logit", "cloglog", "log", "identity")
+condition_names <- c("seen", "state", "ever_seen")
+
+#' @param model A model.
+#' @return List of `cells` (one per parameter cell), `rows` (one per row of a step), `terms` (by
+#'   formula), `gone` (by state), `terminal` and `state_of` (by event), and the engine's `structure`.
+#' @noRd
+model_layout <- function(model) {
+  remembered("layouts", model, 4L, function() build_layout(model))
+}
+
+#' @inheritParams model_layout
+#' @return As `model_layout()`.
+#' @noRd
+build_layout <- function(model) {
+  patterns <- model$patterns[stage_names]
+  support <- lapply(patterns, lapply, pattern_support)
+  layout <- state_roles(Reduce(`%*%`, support[[2L]]) > 0, Reduce(`%*%`, support[[3L]]) > 0, model)
+  if (model$given == "state") {
+    patterns[[1L]] <- list(matrix(ifelse(layout$gone, "-", "1"), 1L, dimnames = list("new", model$states)))
+  }
+  flat <- flatten_steps(patterns)
+  free <- grepl(name_syntax, flat$text, perl = TRUE)
+  layout$cells <- layout_cells(flat, free, model)
+  layout$rows <- layout_rows(flat, free, model)
+  layout$rows <- c(layout$rows, rate_rows(flat, support[[2L]], layout, model))
+  layout$terms <- lapply(model$formulas, formula_terms)
+  code <- rep.int(-1L, length(free))
+  code[flat$text == "*"] <- -2L
+  code[flat$literal > 0] <- -3L
+  code[free] <- seq_len(sum(free)) - 1L
+  layout$structure <- list(
+    n_states = length(model$states), n_events = length(model$events), n_cells = sum(free),
+    given = match(model$given, condition_names) - 1L, stage_start = cumsum(c(0L, lengths(patterns, FALSE))),
+    n_from = flat$n_from, n_to = flat$n_to, code = code, literal = flat$literal,
+    link = match(layout$rows$link, link_names) - 1L, stay = layout$rows$stay - 1L, gone = layout$gone
+  )
+  layout
+}
+
+#' @param moves,shows Logical matrices: states by states, and states by events.
+#' @inheritParams model_layout
+#' @return List of `gone` (states never seen at a later occasion), `terminal` (events that no
+#'   encounter can follow) and `state_of` (the state an event reveals, or 0).
+#' @noRd
+state_roles <- function(moves, shows, model) {
+  visible <- .rowSums(shows[, -1L], nrow(shows), ncol(shows) - 1L) > 0
+  later <- logical(length(visible))
+  repeat {
+    wider <- c(moves %*% (visible | later)) > 0
+    if (identical(wider, later)) break
+    later <- wider
+  }
+  n_sources <- c(later %*% shows)
+  if (model$given == "state" && any(n_sources[-1L] > 1)) {
+    event <- which(n_sources[-1L] > 1)[[1L]] + 1L
+    abort(
+      "pattern", "Event `", model$events[[event]], "` can come from the states ",
+      listed(model$states[later & shows[, event]]), ", so the first state is not known: give `initial`."
+    )
+  }
+  state_of <- as.integer((later * seq_along(later)) %*% shows) * (n_sources == 1)
+  list(gone = !later, terminal = n_sources == 0, state_of = state_of)
+}
+
+#' All cells of all steps, row by row
+#' @param patterns List of stages, each a list of character matrices.
+#' @return List with, by cell, `text`, `literal`, `row` (among all rows), `column`, `stage`, `from`
+#'   and `to` (labels); by row, `row_step`; and by step, `step_stage`, `n_from` and `n_to`.
+#' @noRd
+flatten_steps <- function(patterns) {
+  steps <- unlist(patterns, recursive = FALSE, use.names = FALSE)
+  size <- vapply(steps, dim, integer(2L))
+  step_stage <- rep.int(seq_along(patterns), lengths(patterns))
+  row_step <- rep.int(seq_along(steps), size[1L, ])
+  width <- size[2L, row_step]
+  text <- unlist(lapply(steps, t.default))
+  list(
+    text = text, literal = c(pattern_numbers(cbind(text))), row = rep.int(seq_along(width), width),
+    column = sequence.default(width), stage = rep.int(step_stage[row_step], width),
+    from = rep.int(unlist(lapply(steps, rownames)), width),
+    to = unlist(lapply(steps, function(step) rep.int(colnames(step), nrow(step)))),
+    row_step = row_step, step_stage = step_stage, n_from = size[1L, ], n_to = size[2L, ]
+  )
+}
+
+#' @param flat List from `flatten_steps()`.
+#' @param free Logical vector: its parameter cells.
+#' @inheritParams model_layout
+#' @return List of vectors by parameter cell: `row`, `column`, `stage`, `shift`, and the factors
+#'   `parameter`, `state`, `to` and `class`.
+#' @noRd
+layout_cells <- function(flat, free, model) {
+  parameter <- flat$text[free]
+  to <- flat$to[free]
+  state <- ifelse(flat$row[free] == 1L, to, flat$from[free])
+  as_label <- function(x, first) {
+    levels <- unique.default(c(first, x))
+    new_factor(match(x, levels), levels)
+  }
+  shift <- as.integer(model$shifts[parameter])
+  list(
+    row = flat$row[free], column = flat$column[free], stage = flat$stage[free],
+    shift = if (length(shift) > 0L) replace(shift, is.na(shift), 0L) else integer(length(parameter)),
+    parameter = as_label(parameter, model$parameters), state = as_label(state, model$states),
+    to = as_label(to, model$states),
+    class = if (model$classes > 1L) {
+      new_factor(match(state, model$states[seq_len(model$classes)]), as.character(seq_len(model$classes)))
+    }
+  )
+}
+
+#' @inheritParams layout_cells
+#' @return List of vectors by row: `link`, `label`, `rest` (column of the `*`, or 0), `n_free`,
+#'   `literal` (its numbers' sum) and `start` (cells before it).
+#' @noRd
+layout_rows <- function(flat, free, model) {
+  n <- length(flat$row_step)
+  cell_link <- unname(model$links[flat$text[free]])
+  link <- rep.int("logit", n)
+  link[flat$row[free]] <- cell_link
+  mixed <- flat$row[free][link[flat$row[free]] != cell_link]
+  if (length(mixed) > 0L) {
+    abort(
+      "formula", "The parameters ", listed(unique(flat$text[free & flat$row == mixed[[1L]]])),
+      " share a row, so they need the same link."
+    )
+  }
+  rest <- integer(n)
+  rest[flat$row[flat$text == "*"]] <- flat$column[flat$text == "*"]
+  start <- which(flat$column == 1L)
+  list(
+    link = link, label = flat$from[start], rest = rest, n_free = tabulate(flat$row[free], n),
+    literal = group_sums(flat$literal, flat$row), start = start - 1L, stage = flat$stage[start]
+  )
+}

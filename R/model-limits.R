@@ -1,0 +1,19 @@
+# Sizes past which a model is refused. `?multievent` states them.
+
+limits <- c(states = 256, events = 255, steps = 100, coefficients = 2000, columns = 10000, cells = 1e8)
+
+limit_nouns <- c(
+  states = "states, or rows or columns in a pattern", events = "events", steps = "steps in one stage",
+  coefficients = "coefficients", columns = "columns in one formula's design",
+  cells = "distinct combinations of parameters and covariates"
+)
+
+#' @param n Number: the size asked for.
+#' @param what String: a name of `limits`.
+#' @noRd
+check_limit <- function(n, what) {
+  if (n > limits[[what]]) {
+    counts <- formatC(c(n, limits[[what]]), format = "d", big.mark = ",")
+    abort("limit", "This model has ", counts[[1L]], " ", limit_nouns[[what]], "; the limit is ", counts[[2L]], ".")
+  }
+}

@@ -1,0 +1,269 @@
+# The model class and its general constructor. Users save models, so the layout is a format:
+# see `format_versions` before changing it.
+
+#' Any multievent model, from patterns and formulas
+#'
+#' An animal moves among hidden *states* and shows an *event* at each occasion. A model is three
+#' matrices, each written as a pattern or a product of patterns, and a formula for each parameter.
+#'
+#' # Patterns
+#'
+#' A pattern is a matrix whose rows sum to 1, as text with one row a line or as a character matrix.
+#'
+#' | Cell | Meaning |
+#' |---|---|
+#' | `-` | Impossible |
+#' | a name | A parameter. Cells with one name share a formula, and differ if it says so |
+#' | a number | A known probability |
+#' | `*` | The rest of the row; a row with parameters needs one |
+#'
+#' A list of patterns is their product, from left to right. Between two steps there may be any
+#' number of columns. They are labelled by the matrix's column names, or else after the states they
+#' come from; printing the model shows the labels that `state` and `to` will take.
+#'
+#' # The first encounter
+#'
+#' The likelihood is conditioned on the first encounter. `initial` gives the states of newly marked
+#' animals, and each state's event probabilities are rescaled over the events other than 0. With
+#' `initial = NULL` the first state is given too, as in MARK; each event must then reveal the state.
+#'
+#' # Unequal intervals
+#'
+#' A *rate* is per unit of the data's `times`. Over an interval of length *d*, the chance of
+#' surviving (or staying) is raised to the power *d*, and the other cells of the row share the rest
+#' in unchanged proportions. Other parameters apply once to each interval, whatever its length.
+#'
+#' By default the rates are the transition rows that have one way to survive and otherwise lead to
+#' states that are never seen again. If no step or several steps have such rows, or a row mixes
+#' death with moves, then intervals other than 1 are refused until you give `rates`.
+#'
+#' @param ... [Formulas][formulas] such as `phi ~ time` and calls of [fixed()], singly or in lists.
+#'   A parameter without a formula is constant.
+#' @param states Character vector: the hidden states, the dead included.
+#' @param events Vector of the events' codes in the data. The first is `0`, not seen.
+#' @param initial Pattern with one row and a column for each state, a list of patterns, or `NULL`.
+#' @param transition Pattern of states by states, or a list of patterns.
+#' @param event Pattern of states by events, or a list of patterns.
+#' @param links Named character vector, such as `c(p = "log")`. See [formulas] for the links.
+#' @param rates Character vector: the parameters that are per unit of time. `character()` for none.
+#' @return A model, of class `multievent_model`. It prints as labelled matrices and formulas.
+#' @family models
+#' @references Pradel, R. (2005) Multievent: an extension of multistate capture-recapture models to
+#'   uncertain states. *Biometrics* 61, 442-447.
+#' @export
+#' @examples
+#' # Breeders and non-breeders, whose state is not always known
+#' model_multievent(
+#'   phi ~ state, psi ~ state, p ~ state, delta ~ state,
+#'   states = c("NB", "B", "dead"), events = 0:3,
+#'   initial = "pi * -",
+#'   transition = list(
+#'     survival = "phi -   *
+#'                 -   phi *
+#'                 -   -   *",
+#'     breeding = "*   psi -
+#'                 psi *   -
+#'                 -   -   *"
+#'   ),
+#'   event = list(
+#'     detection = "* p -
+#'                  * - p
+#'                  * - -",
+#'     assignment = "* -     -     -
+#'                   - delta -     *
+#'                   - -     delta *"
+#'   )
+#' )
+model_multievent <- function(..., states, events, initial, transition, event, links = NULL, rates = NULL) {
+  absent <- c(
+    states = missing(states), events = missing(events), initial = missing(initial),
+    transition = missing(transition), event = missing(event)
+  )
+  if (any(absent)) abort("argument", "model_multievent() needs ", listed(names(absent)[absent]), ", by name.")
+  new_model(
+    list(...), "multievent",
+    states = states, events = events, initial = initial, transition = transition, event = event,
+    links = links, rates = rates
+  )
+}
+
+#' @param items List of formulas and fixed values.
+#' @param kind String: which constructor made the model.
+#' @inheritParams model_multievent
+#' @param seniority Pattern "gamma *" for an open population, or `NULL`.
+#' @param classes Integer; the first `classes` states are the hidden classes.
+#' @param reversed Flag: time runs backwards.
+#' @param shifts Named integer vector: parameters whose variables are those of another occasion.
+#' @param aliases Named character vector: other codes in the data, and the events they stand for.
+#' @param derived Named list: quantities for `estimates()`; see `derived_quantity()`.
+#' @return A model.
+#' @noRd
+new_model <- function(items, kind, states, events, initial, transition, event, links, rates,
+                      seniority = NULL, classes = 1L, reversed = FALSE, shifts = integer(),
+                      aliases = character(), derived = list()) {
+  states <- check_labels(states, "states")
+  events <- check_labels(events, "events")
+  if (length(events) < 2L || events[[1L]] != "0") {
+    abort("argument", "`events` must be 0, for not seen, and then at least one other.")
+  }
+  patterns <- list(
+    initial = if (is.null(initial)) list() else read_stage(initial, "initial", "new", states),
+    transition = read_stage(transition, "transition", states, states),
+    event = read_stage(event, "event", states, events),
+    seniority = if (is.null(seniority)) list() else read_stage(seniority, "seniority", "alive", c("senior", "recruit"))
+  )
+  cells <- unlist(lapply(unlist(patterns, recursive = FALSE), t.default), use.names = FALSE)
+  parameters <- unique.default(cells[grepl(name_syntax, cells, perl = TRUE)])
+  given <- read_formulas(items)
+  check_formula_parameters(given, parameters)
+  model <- list(
+    version = format_versions[["model"]], kind = kind, states = states, events = events, aliases = aliases,
+    patterns = patterns, parameters = parameters,
+    formulas = complete_formulas(given$formulas, parameters, if (classes > 2L) list(pi = quote(class))),
+    fixed = given$fixed, links = check_links(links, parameters), rates = check_rates(rates, parameters),
+    given = if (!is.null(seniority)) "ever_seen" else if (is.null(initial)) "state" else "seen",
+    classes = classes, reversed = reversed, shifts = shifts, derived = derived
+  )
+  class(model) <- "multievent_model"
+  check_model_formulas(model)
+}
+
+#' @param x The labels given.
+#' @param name String: "states", "events" or "causes".
+#' @return Character vector.
+#' @noRd
+check_labels <- function(x, name) {
+  if (!is.atomic(x) || length(x) == 0L || anyNA(x) || !all(nzchar(as.character(x)))) {
+    abort("argument", "`", name, "` must be a vector of labels, none of them missing or empty.")
+  }
+  check_limit(length(x), if (name == "events") "events" else "states")
+  x <- as.character(x)
+  if (anyDuplicated.default(x)) abort("argument", "`", name, "` has `", x[duplicated(x)][[1L]], "` twice.")
+  x
+}
+
+#' @param links Named character vector or list, or `NULL`.
+#' @param parameters Character vector.
+#' @return Character vector: the link of every parameter.
+#' @noRd
+check_links <- function(links, parameters) {
+  all_links <- `names<-`(rep.int("logit", length(parameters)), parameters)
+  links <- unlist(links)
+  if (length(links) == 0L) {
+    return(all_links)
+  }
+  if (!is.character(links) || is.null(names(links)) || !all(names(links) %in% parameters)) {
+    abort("argument", "`links` must be named after parameters, as in `c(p = \"log\")`: ", listed(parameters, 30L), ".")
+  }
+  links[links %in% "mlogit"] <- "logit"
+  for (name in names(links)) all_links[[name]] <- check_choice(links[[name]], paste("the link of", name), link_names)
+  all_links
+}
+
+#' @param rates Character vector or `NULL`.
+#' @inheritParams check_links
+#' @return `rates`.
+#' @noRd
+check_rates <- function(rates, parameters) {
+  if (!is.null(rates) && !(is.character(rates) && all(rates %in% parameters))) {
+    abort("argument", "`rates` must name parameters of the model: ", listed(parameters, 30L), ".")
+  }
+  rates
+}
+
+#' Refuse formulas that no data could make sense of
+#' @param model A model.
+#' @return `model`.
+#' @noRd
+check_model_formulas <- function(model) {
+  layout <- model_layout(model)
+  for (spec in model$formulas) {
+    if (length(unique.default(model$links[spec$parameters])) > 1L) {
+      abort("formula", "The parameters of `", format_formula(spec), "` share a predictor, so they need the same link.")
+    }
+    check_symbols_allowed(all.vars(spec$rhs), spec$parameters, format_formula(spec), model)
+  }
+  for (rule in model$fixed) {
+    check_symbols_allowed(all.vars(rule$where), names(rule$values), format_fixed(rule), model)
+  }
+  everywhere <- rep.int(NA_real_, length(layout$cells$row))
+  for (rule in Filter(function(rule) is.null(rule$where), model$fixed)) {
+    value <- rule$values[as.character(layout$cells$parameter)]
+    everywhere[!is.na(value)] <- value[!is.na(value)]
+  }
+  if (!all(is.na(everywhere))) check_fixed_sums(rbind(everywhere), layout, function(context) "")
+  model
+}
+
+#' @param symbols Character vector: the variables of a formula or condition.
+#' @param parameters Character vector: the parameters it is for.
+#' @param text String: how it is written.
+#' @inheritParams check_model_formulas
+#' @noRd
+check_symbols_allowed <- function(symbols, parameters, text, model) {
+  if ("class" %in% symbols && model$classes < 2L) {
+    abort("formula", "`", text, "` uses `class`, which needs a model with `classes = 2` or more.")
+  }
+  since_marking <- symbols[symbols %in% c("age", "Age", "cohort", "Cohort", if (model$given == "ever_seen") "animal")]
+  if (length(since_marking) > 0L && (model$reversed || model$given == "ever_seen")) {
+    abort(
+      "formula", "`", text, "` uses ", listed(since_marking), ". This model also describes animals ",
+      "before their first capture, when they have no age, cohort or identity."
+    )
+  }
+  if ("class" %in% symbols && model$given == "ever_seen" && any(parameters %in% c("phi", "gamma"))) {
+    abort(
+      "formula", "`", text, "` puts classes on survival or seniority. In the joint model only detection can ",
+      "differ by class: otherwise each class would grow at its own rate, and the population would have no ",
+      "one growth rate. Use model_cjs() or model_seniority() for such classes."
+    )
+  }
+}
+
+#' @param model Any object.
+#' @return `model`, if it is a sound one.
+#' @noRd
+check_model <- function(model) {
+  if (!inherits(model, "multievent_model") || !is.list(model)) {
+    abort(
+      "argument", "`model` must come from model_multievent(), model_cjs() or a like function, ",
+      "not be an object of class `", class(model)[[1L]], "`."
+    )
+  }
+  check_format_version(model[["version"]], "model")
+  remembered("models", model, 4L, function() {
+    sound <- tryCatch(is_sound_model(model), error = function(e) FALSE)
+    if (!isTRUE(sound)) abort("object", "This model object is damaged. Change a model with update(), not by assignment.")
+  })
+  model
+}
+
+#' @inheritParams check_model_formulas
+#' @return Flag: do its fields agree with each other?
+#' @noRd
+is_sound_model <- function(model) {
+  for (step in unlist(model$patterns, recursive = FALSE)) check_pattern_cells(step, "")
+  layout <- model_layout(model)
+  covered <- unlist(lapply(model$formulas, `[[`, "parameters"))
+  values <- as.double(unlist(lapply(model$fixed, `[[`, "values")))
+  all(
+    identical(levels(layout$cells$parameter), model$parameters), length(layout$gone) == length(model$states),
+    length(layout$terminal) == length(model$events), setequal(covered, model$parameters),
+    !anyDuplicated.default(covered), model$links[model$parameters] %in% link_names, values >= 0, values <= 1,
+    model$given %in% condition_names, model$reversed %in% c(TRUE, FALSE), length(model$reversed) == 1L
+  )
+}
+
+#' @rdname model_multievent
+#' @param object A model. `update()` replaces the formulas of the parameters it is given (a `.`
+#'   stands for the old right side), adds fixed values and changes links.
+#' @export
+update.multievent_model <- function(object, ..., links = NULL) {
+  model <- check_model(object)
+  given <- read_formulas(list(...))
+  check_formula_parameters(given, model$parameters)
+  model$formulas <- complete_formulas(replace_formulas(model$formulas, given$formulas), model$parameters)
+  model$fixed <- c(model$fixed, given$fixed)
+  model$links[names(links)] <- check_links(links, model$parameters)[names(links)]
+  check_model_formulas(model)
+}

@@ -1,0 +1,37 @@
+# Printing models.
+
+model_titles <- c(
+  multievent = "Multievent model", cjs = "Cormack-Jolly-Seber model", multistate = "Multistate model",
+  mortality = "Model of mortality by cause", seniority = "Seniority model (time reversed)",
+  pradel = "Pradel's joint model of survival and seniority"
+)
+
+#' @export
+print.multievent_model <- function(x, ...) {
+  check_model(x)
+  cat(model_titles[[x$kind]], ": ", length(x$states), " states, ", length(x$events), " events\n", sep = "")
+  if (x$given == "state") cat("\nInitial state: given by the first event\n")
+  for (stage in stage_names) {
+    for (k in seq_along(x$patterns[[stage]])) {
+      title <- names(x$patterns[[stage]])[[k]]
+      cat("\n", toupper(substr(stage, 1L, 1L)), substring(stage, 2L), if (title != stage) c(": ", title), "\n", sep = "")
+      print(x$patterns[[stage]][[k]], quote = FALSE)
+    }
+  }
+  cat("\nFormulas\n", paste0("  ", formula_lines(x), "\n"), sep = "")
+  rates <- rate_parameters(x)
+  if (length(rates) > 0L) cat("Per unit of time: ", toString(rates), "\n", sep = "")
+  if (length(x$derived) > 0L) cat("Derived: ", toString(names(x$derived)), "\n", sep = "")
+  invisible(x)
+}
+
+#' @param model A model.
+#' @return Character vector: its formulas, with any link other than the logit, and its fixed values.
+#' @noRd
+formula_lines <- function(model) {
+  links <- vapply(model$formulas, function(spec) model$links[[spec$parameters[[1L]]]], "")
+  c(
+    paste0(vapply(model$formulas, format_formula, ""), ifelse(links == "logit", "", paste0("  (", links, " link)"))),
+    vapply(model$fixed, format_fixed, "")
+  )
+}

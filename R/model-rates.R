@@ -1,0 +1,48 @@
+# Which rows are rates, to be raised to the length of each interval.
+
+#' @param flat List from `flatten_steps()`.
+#' @param support List of logical matrices: the transition steps.
+#' @param layout The layout so far, with `gone` and `cells`.
+#' @param model A model.
+#' @return List of `stay` (by row: the column that is raised, or 0) and `rates_clear` (flag: can
+#'   intervals other than 1 be handled without asking?).
+#' @noRd
+rate_rows <- function(flat, support, layout, model) {
+  n <- length(flat$row_step)
+  row_stage <- flat$step_stage[flat$row_step]
+  survivor <- n_live <- n_dead <- diagonal <- integer(n)
+  live <- !layout$gone
+  for (k in rev(seq_along(support))) {
+    step <- support[[k]]
+    rows <- which(flat$row_step == which(flat$step_stage == 2L)[[k]])
+    n_live[rows] <- step %*% live
+    n_dead[rows] <- step %*% !live
+    survivor[rows] <- step %*% (live * seq_along(live))
+    if (nrow(step) == ncol(step)) diagonal[rows] <- seq_along(rows) * diag(step)
+    live <- n_live[rows] > 0
+  }
+  survival <- n_live == 1 & n_dead > 0
+  stay <- as.integer(ifelse(survival, survivor, diagonal))
+  stay[row_stage == 4L] <- 1L
+  if (is.null(model$rates)) {
+    clear <- !any(n_live > 1 & n_dead > 0) && length(unique.default(flat$row_step[survival])) == 1L
+    return(list(stay = stay * survival, rates_clear = clear))
+  }
+  chosen <- layout$cells$parameter %in% model$rates
+  unfit <- chosen & stay[layout$cells$row] == 0L
+  if (any(unfit)) {
+    abort(
+      "pattern", "`", layout$cells$parameter[unfit][[1L]], "` cannot be a rate. A rate stands in a ",
+      "transition row that has one way to survive, or a way to stay in the same state."
+    )
+  }
+  list(stay = stay * (seq_len(n) %in% layout$cells$row[chosen]), rates_clear = TRUE)
+}
+
+#' @param model A model.
+#' @return Character vector: the parameters that are per unit of time.
+#' @noRd
+rate_parameters <- function(model) {
+  layout <- model_layout(model)
+  unique(as.character(layout$cells$parameter[layout$rows$stay[layout$cells$row] > 0L]))
+}

@@ -1,0 +1,121 @@
+# A formula keeps the small constants and the functions it names, and nothing else of the place
+# where it was written. So a saved model means the same in any R process, and stays small.
+
+longest_constant <- 100L
+
+#' What an expression needs from its environment
+#' @param expr A call or symbol.
+#' @param env Environment.
+#' @return Named list. A function of a package is kept as `list(package)`.
+#' @noRd
+capture_scope <- function(expr, env) {
+  scope <- list()
+  for (name in unique.default(inner_symbols(expr))) {
+    value <- get0(name, env)
+    if (is.atomic(value) && length(value) %in% seq_len(longest_constant)) scope[[name]] <- value
+  }
+  for (name in unique.default(called_names(expr))) {
+    value <- get0(name, env, mode = "function")
+    if (!is.null(value) && !identical(value, baseenv()[[name]])) {
+      scope[[name]] <- capture_function(value, name, name)
+    }
+  }
+  scope
+}
+
+#' @param expr A call or symbol.
+#' @param inside Flag: within a function's arguments, not just a formula's operators.
+#' @return Character vector: the symbols that could be constants.
+#' @noRd
+inner_symbols <- function(expr, inside = FALSE) {
+  if (!is.call(expr)) {
+    return(if (inside && is.symbol(expr) && nzchar(expr)) as.character(expr))
+  }
+  operator <- is.symbol(expr[[1L]]) && as.character(expr[[1L]]) %in% c("+", "-", "*", ":", "/", "(", "|")
+  unlist(lapply(as.list(expr)[-1L], inner_symbols, inside = inside || !operator))
+}
+
+#' @param expr A call or symbol.
+#' @return Character vector: the functions it calls by a plain name.
+#' @noRd
+called_names <- function(expr) {
+  if (is.call(expr)) {
+    c(if (is.symbol(expr[[1L]])) as.character(expr[[1L]]), unlist(lapply(as.list(expr)[-1L], called_names)))
+  }
+}
+
+#' @param f Function.
+#' @param name String: its name.
+#' @param pending Character vector: the functions being captured, which it may call in turn.
+#' @return `list(package)`, or the function with an environment of only what it uses.
+#' @noRd
+capture_function <- function(f, name, pending) {
+  home <- environment(f)
+  if (is.null(home) || isNamespace(home)) {
+    own <- !is.null(home) && identical(home[[name]], f)
+    return(if (own) list(package = unname(getNamespaceName(home))) else f)
+  }
+  needs <- new.env(parent = baseenv())
+  for (used in setdiff(codetools::findGlobals(f), pending)) {
+    value <- get0(used, home)
+    if (is.null(value) || identical(value, baseenv()[[used]])) next
+    if (is.function(value)) value <- restore_captured(capture_function(value, used, c(pending, used)), used)
+    needs[[used]] <- value
+  }
+  f <- utils::removeSource(f)
+  environment(f) <- needs
+  needs[[name]] <- f
+  f
+}
+
+#' @param value An element of a scope.
+#' @param name String: its name.
+#' @return The constant or function.
+#' @noRd
+restore_captured <- function(value, name) {
+  if (is.list(value)) asNamespace(value$package)[[name]] else value
+}
+
+#' Evaluate one variable of a formula
+#' @param expr A call or symbol.
+#' @param columns Named list: the values of its variables, each of length `n`.
+#' @param scope List from `capture_scope()`.
+#' @param n Integer.
+#' @return Vector, factor or matrix with `n` rows.
+#' @noRd
+evaluate_variable <- function(expr, columns, scope, n) {
+  if (is.symbol(expr)) {
+    return(columns[[as.character(expr)]])
+  }
+  env <- list2env(Map(restore_captured, scope, names(scope)), parent = baseenv())
+  run <- function(columns) {
+    withCallingHandlers(eval(expr, columns, env), error = function(e) {
+      abort("formula", "The term `", expression_label(expr), "` failed: ", conditionMessage(e))
+    })
+  }
+  value <- run(columns)
+  if (!is.atomic(value) || NROW(value) != n || is.complex(value)) {
+    abort("formula", "The term `", expression_label(expr), "` must give one value for each row of its variables.")
+  }
+  long <- setdiff(intersect(names(scope)[lengths(scope) > 1L], all.vars(expr)), names(columns))
+  if (length(long) > 0L) check_not_recycled(value, run, columns, expr, long)
+  oldClass(value) <- setdiff(oldClass(value), "AsIs")
+  value
+}
+
+#' Refuse a term whose values depend on the order of the rows
+#' @param value The term's values.
+#' @param run Function of the columns that gave them.
+#' @param long Character vector: the constants with several values that it uses.
+#' @inheritParams evaluate_variable
+#' @noRd
+check_not_recycled <- function(value, run, columns, expr, long) {
+  turned <- c(seq_len(NROW(value))[-1L], 1L)
+  again <- suppressWarnings(run(lapply(columns, take_rows, turned)))
+  if (!isTRUE(all.equal(as.vector(take_rows(value, turned)), as.vector(again)))) {
+    abort(
+      "formula", "The term `", expression_label(expr), "` takes ", listed(long),
+      " from the workspace, row by row. Put covariates in the data, with as_histories()."
+    )
+  }
+}
