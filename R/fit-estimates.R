@@ -1,0 +1,163 @@
+# Estimates on the natural scale, for either kind of fit.
+
+# A probability this close to 0 or 1 is on the boundary, if the likelihood is flat there...
+boundary_distance <- 1e-3
+# ...or, this close, if a wall holds it.
+wall_distance <- 1e-5
+
+#' Estimates on the natural scale
+#'
+#' `estimates()` lists each distinct value of a parameter that the marked animals can reach.
+#' `predict()` gives it at values that you choose.
+#'
+#' Each row is the estimate at the values it shows. A number that only stands within a term such as
+#' `I(Age > 0)` shows the lowest value of its class. A covariate with more than 20 values among
+#' animals is held at its mean, and a random effect with more than 20 levels among animals at 0.
+#'
+#' For an ML fit the standard errors come from the delta method, and the intervals are symmetric on
+#' the logit scale (the log scale for growth). For an MCMC fit these are the posterior mean, standard
+#' deviation and equal-tailed interval. `status` is one of:
+#'
+#' | Status | Meaning |
+#' |---|---|
+#' | `estimated` | The data determine it |
+#' | `fixed` | The model fixes it |
+#' | `boundary` | The likelihood is highest at 0 or 1, where a standard error means nothing; see [profile_interval()] |
+#' | `not identifiable` | Other values fit as well, so **this one is arbitrary**; see [identifiability()] |
+#'
+#' @param fit,object A fit, from [fit_ml()] or [fit_mcmc()].
+#' @param parameter Character vector: parameters, or derived quantities such as `"survival"` and
+#'   `"lambda"`. By default all of them; for `predict()`, all that vary by something in `newdata`.
+#' @param level Number: the level of the intervals.
+#' @param per `"unit"` for rates per unit of the data's `times` (per year, if those are years), or
+#'   `"interval"` for rates from one occasion to the next.
+#' @param ... Not used.
+#' @return A data frame: `parameter`, the variables it varies by, `estimate`, `se`, `lower`, `upper`
+#'   and `status`.
+#' @export
+#' @examples
+#' model <- model_mortality(
+#'   m_power ~ I(Age > 0) + Time, m_other ~ I(Age > 0), fixed(r_power = 0.25),
+#'   fixed(p = 0, where = Age < 4),
+#'   causes = c("power", "other")
+#' )
+#' fit <- fit_ml(model, stork)
+#' head(estimates(fit, "survival"))
+#' predict(fit, data.frame(Age = 0, time = c(1985, 1995)), "m_power")
+estimates <- function(fit, parameter = NULL, level = 0.95, per = c("unit", "interval"), ...) {
+  check_no_dots(...)
+  estimate_table(fit, check_quantity_names(parameter, fit_plan(fit)), NULL, level, per)
+}
+
+#' @rdname estimates
+#' @param newdata Data frame with the variables that the parameters vary by. `time` also supplies
+#'   `Time` and the covariates of that occasion. If `state`, `to` or `class` is left out, a row is
+#'   repeated for each; if a random effect's factor is left out, the effect is 0.
+#' @export
+predict.multievent_fit <- function(object, newdata = NULL, parameter = NULL, level = 0.95,
+                                   per = c("unit", "interval"), ...) {
+  check_no_dots(...)
+  plan <- fit_plan(object)
+  names <- check_quantity_names(parameter, plan)
+  if (!is.null(newdata)) {
+    if (!is.data.frame(newdata) || nrow(newdata) == 0L) abort("argument", "`newdata` must be a data frame with rows.")
+    newdata <- newdata[!names(newdata) %in% c("parameter", "estimate", "se", "lower", "upper", "status")]
+    if (is.null(parameter)) names <- quantities_varying_by(plan, names, names(complete_inputs(as.list(newdata), plan)))
+  }
+  estimate_table(object, names, newdata, level, per)
+}
+
+#' @param plan A plan.
+#' @param names Character vector of quantities.
+#' @param columns Character vector of variables.
+#' @return Those of `names` that vary by one of `columns`; all, if none does.
+#' @noRd
+quantities_varying_by <- function(plan, names, columns) {
+  varies <- vapply(names, function(name) any(names(plan_quantity(plan, name)$table) %in% columns), NA)
+  if (any(varies)) names[varies] else names
+}
+
+#' @param names Character vector of quantities.
+#' @inheritParams estimates
+#' @inheritParams predict.multievent_fit
+#' @return As `estimates()`.
+#' @noRd
+estimate_table <- function(fit, names, newdata, level, per) {
+  level <- check_level(level)
+  per <- check_choice(per, "per", c("unit", "interval"))
+  plan <- fit_plan(fit)
+  tables <- lapply(names, function(name) {
+    quantity <- plan_quantity(plan, name, newdata, per)
+    summary <- if (is_mcmc(fit)) posterior_summary(fit, quantity, level) else delta_summary(fit, quantity, level)
+    c(list(parameter = rep.int(name, length(quantity$fixed))), quantity$table, summary)
+  })
+  stack_tables(tables, last = c("estimate", "se", "lower", "upper", "status"))
+}
+
+#' Stack tables, filling the columns that some lack
+#' @param tables List of named lists of columns.
+#' @param last Character vector: the columns that go last.
+#' @return Data frame. Factors keep the levels that occur.
+#' @noRd
+stack_tables <- function(tables, last = character()) {
+  names <- unique.default(unlist(lapply(tables, names)))
+  names <- c(names[!names %in% last], last)
+  columns <- lapply(names, function(name) {
+    like <- Find(function(table) !is.null(table[[name]]), tables)[[name]]
+    parts <- lapply(tables, function(table) table[[name]] %||% take_rows(like, rep(NA_integer_, length(table[[1L]]))))
+    column <- if (length(parts) == 1L) parts[[1L]] else do.call(c, parts)
+    if (is.factor(column)) droplevels(column) else unname(column)
+  })
+  new_frame(`names<-`(columns, names))
+}
+
+#' @param fit An ML fit.
+#' @param quantity A quantity.
+#' @inheritParams estimates
+#' @return List of `estimate`, `se`, `lower`, `upper` and `status`.
+#' @noRd
+delta_summary <- function(fit, quantity, level) {
+  value <- c(quantity$value(fit$coefficients))
+  slopes <- quantity$gradient(fit$coefficients)
+  se <- sqrt(rowSums((slopes %*% covariance_root(fit))^2))
+  status <- quantity_status(fit, quantity, value, slopes, se)
+  se[status %in% c("boundary", "not identifiable")] <- NA
+  half <- stats::qnorm((1 + level) / 2) * se
+  limit <- if (quantity$scale == "probability") {
+    value <- if (all(value > -wall_distance & value < 1 + wall_distance)) pmin(pmax(value, 0), 1) else refuse_improper(value)
+    function(sign) stats::plogis(stats::qlogis(value) + sign * half / (value * (1 - value)))
+  } else {
+    function(sign) value * exp(sign * half / value)
+  }
+  exact <- which(se == 0)
+  list(
+    estimate = value, se = se, lower = replace(limit(-1), exact, value[exact]),
+    upper = replace(limit(1), exact, value[exact]), status = status
+  )
+}
+
+#' @param value Double vector with a probability outside 0 to 1.
+#' @noRd
+refuse_improper <- function(value) {
+  abort(
+    "newdata", "The link gives a probability of ", signif(value[which.max(abs(value - 0.5))], 3L),
+    " at some of these values. Log and identity links hold only within the range of the data."
+  )
+}
+
+#' @param value,slopes,se The quantity's value, gradient and standard error at the estimates.
+#' @inheritParams delta_summary
+#' @return Character vector by row.
+#' @noRd
+quantity_status <- function(fit, quantity, value, slopes, se) {
+  open <- undetermined(fit, quantity$gradient, slopes)
+  distance <- if (quantity$scale == "probability") pmin(value, 1 - value) else value
+  edge <- distance < boundary_distance & (open$flat | !(se < 30 * distance) | distance <= 0)
+  edge <- edge | (distance < wall_distance & open$held)
+  status <- rep.int("estimated", length(value))
+  status[open$flat] <- "not identifiable"
+  status[edge | open$held] <- "boundary"
+  status[open$redundant] <- "not identifiable"
+  status[quantity$fixed] <- "fixed"
+  status
+}

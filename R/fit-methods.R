@@ -1,0 +1,114 @@
+# The usual generics, for ML fits.
+
+#' Methods for fits
+#'
+#' The usual generics work on a fit from [fit_ml()]. Coefficients are on the scale of the link and
+#' named like `phi[time1983]`; [estimates()] gives probabilities.
+#'
+#' * `deviance()` is `-2 * logLik()`, with no multinomial constant.
+#' * The `df` of `logLik()`, and so of `AIC()`, is the number of identifiable parameters.
+#' * `vcov()` and `confint()` are `NA` for a coefficient that the data do not determine: one that is
+#'   not identifiable, or infinite because an estimate is on the boundary.
+#' * `update()` fits again with other formulas, fixed values, links, data or settings.
+#'
+#' @param object,x A fit. `nobs()` and `update()` also take one from [fit_mcmc()].
+#' @param ... For `update()`, formulas and calls of [fixed()] as in [update.multievent_model()], and
+#'   named arguments of the function that made the fit. Otherwise not used.
+#' @return What each generic usually returns. `summary()` returns a list of the `fit`, its
+#'   `coefficients` and its `estimates`.
+#' @name fit-methods
+#' @examples
+#' fit <- fit_ml(model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural")), boar_simulated)
+#' summary(fit)
+#' confint(fit)
+#' AIC(fit, update(fit, p ~ time))
+NULL
+
+#' @rdname fit-methods
+#' @export
+coef.multievent_ml <- function(object, ...) fit_fields(object, "ml")$coefficients
+
+#' @rdname fit-methods
+#' @export
+vcov.multievent_ml <- function(object, ...) {
+  names <- names(stats::coef(object))
+  covariance <- fit_covariance(object)
+  open <- Reduce(`|`, undetermined(object, function(coefficients) diag(length(names))))
+  covariance[open, ] <- covariance[, open] <- NA
+  `dimnames<-`(covariance, list(names, names))
+}
+
+#' @rdname fit-methods
+#' @param parm Coefficients, by name or number; by default all.
+#' @param level Number: the level of the Wald intervals.
+#' @export
+confint.multievent_ml <- function(object, parm, level = 0.95, ...) {
+  check_no_dots(...)
+  parm <- check_parm(if (!missing(parm)) parm, names(stats::coef(object)))
+  stats::confint.default(object, parm, check_level(level))
+}
+
+#' @param parm Names or numbers, or `NULL` for all.
+#' @param names Character vector: those there are.
+#' @return Character vector.
+#' @noRd
+check_parm <- function(parm, names) {
+  chosen <- if (is.numeric(parm)) names[parm] else parm %||% names
+  if (!all(chosen %in% names)) {
+    abort("argument", "`parm` must name coefficients of the fit: ", listed(names), ". For probabilities use estimates().")
+  }
+  chosen
+}
+
+#' @rdname fit-methods
+#' @export
+logLik.multievent_ml <- function(object, ...) {
+  fields <- fit_fields(object, "ml")
+  structure(fields$loglik, df = fields$rank, nobs = stats::nobs(object), class = "logLik")
+}
+
+#' @rdname fit-methods
+#' @export
+deviance.multievent_ml <- function(object, ...) -2 * fit_fields(object, "ml")$loglik
+
+#' @rdname fit-methods
+#' @param type What `nobs()` counts: all `"captures"` and recoveries, as E-SURGE does; `"releases"`
+#'   before the last occasion, as MARK does; or `"animals"`.
+#' @export
+nobs.multievent_fit <- function(object, type = c("captures", "releases", "animals"), ...) {
+  type <- check_choice(type, "type", c("captures", "releases", "animals"))
+  fields <- fit_fields(object)
+  data <- check_histories(fields$data)
+  if (type == "animals") {
+    return(sum(data$freq))
+  }
+  captures <- sum(data$freq * rowSums(data$events > 0L, na.rm = TRUE))
+  if (type == "captures") {
+    return(captures)
+  }
+  set <- fit_plan(object)$histories
+  captures - sum(set$weight[set$last == set$end])
+}
+
+#' @rdname fit-methods
+#' @export
+update.multievent_fit <- function(object, ...) {
+  fields <- fit_fields(object)
+  fitter <- if (is_mcmc(object)) fit_mcmc else fit_ml
+  given <- list(...)
+  for_fit <- (names(given) %||% character(length(given))) %in% names(formals(fitter))
+  arguments <- c(list(model = fields$model, data = fields$data), fields$settings)
+  if (!is.null(names(arguments$starts))) arguments$starts <- NULL
+  arguments[names(given)[for_fit]] <- given[for_fit]
+  arguments$model <- do.call(stats::update, c(list(check_model(arguments$model)), given[!for_fit]), quote = TRUE)
+  do.call(fitter, arguments, quote = TRUE)
+}
+
+#' @rdname fit-methods
+#' @export
+summary.multievent_ml <- function(object, ...) {
+  coefficients <- cbind(estimate = stats::coef(object), se = sqrt(diag(stats::vcov(object))))
+  result <- list(fit = object, coefficients = coefficients, estimates = estimates(object))
+  class(result) <- "summary.multievent_fit"
+  result
+}

@@ -1,0 +1,80 @@
+# Printing fits.
+
+#' @rdname fit-methods
+#' @export
+print.multievent_ml <- function(x, ...) {
+  table <- estimates(x)
+  print_ml_header(x, table)
+  print_estimates(table, 20L)
+  invisible(x)
+}
+
+#' @export
+print.summary.multievent_fit <- function(x, ...) {
+  if (is_mcmc(x$fit)) print_mcmc_header(x$fit) else print_ml_header(x$fit, x$estimates)
+  cat("\nCoefficients, on the scale of the link\n")
+  print(signif(x$coefficients, 4L))
+  print_estimates(x$estimates, Inf)
+  invisible(x)
+}
+
+#' @param fit A fit of either kind.
+#' @param method String.
+#' @noRd
+print_fit_title <- function(fit, method) {
+  fields <- fit_fields(fit)
+  cat(model_titles[[fields$model$kind]], ", fitted by ", method, "\n", sep = "")
+  cat(paste0("  ", formula_lines(fields$model), "\n"), sep = "")
+  cat("Data: ", format(sum(fields$data$freq), big.mark = ",", scientific = FALSE), " histories over ", length(fields$data$times), " occasions\n", sep = "")
+}
+
+#' @param fit An ML fit.
+#' @param table Its estimates.
+#' @noRd
+print_ml_header <- function(fit, table) {
+  print_fit_title(fit, "maximum likelihood")
+  n <- length(fit$coefficients)
+  cat(sprintf(
+    "Deviance %.3f, AIC %.3f, with %d coefficient%s%s\n", -2 * fit$loglik, 2 * (fit$rank - fit$loglik), n,
+    if (n == 1L) "" else "s", if (fit$rank < n) sprintf(", of which %d identifiable", fit$rank) else ""
+  ))
+  n_best <- sum(fit$starts$deviance < -2 * fit$loglik + same_deviance)
+  n_starts <- nrow(fit$starts)
+  cat(n_best, " of ", n_starts, if (n_starts == 1L) " start" else " starts", " reached the best value", sep = "")
+  cat(if (n_best == 1L && n_starts > 1L) ": there may be a better one, so try more `starts`", "\n", sep = "")
+  if (fit$c_hat != 1) cat("Standard errors allow for c-hat = ", signif(fit$c_hat, 3L), "\n", sep = "")
+  if (!fit$converged) cat("THE SEARCH DID NOT END AT A MAXIMUM: the estimates cannot be trusted\n")
+  notes <- c(boundary = "On the boundary", "not identifiable" = "Not identifiable, so arbitrary")
+  for (status in intersect(names(notes), table$status)) {
+    counts <- table(factor(table$parameter, unique(table$parameter))[table$status == status], exclude = NULL)
+    counts <- counts[counts > 0L]
+    cat(notes[[status]], ": ", paste(counts, "of", names(counts), collapse = ", "), "\n", sep = "")
+  }
+}
+
+#' @param table Data frame from `estimates()`.
+#' @param most Number: the most rows to show. Past it, only the shortest parameters are shown.
+#' @noRd
+print_estimates <- function(table, most) {
+  sizes <- vapply(split(table$parameter, table$parameter), length, 0L)
+  hidden <- names(sort(sizes))[cumsum(sort(sizes)) > most]
+  shown <- table[!table$parameter %in% hidden, , drop = FALSE]
+  if (nrow(shown) > 0L) {
+    cat("\n")
+    print(format_estimates(shown), row.names = FALSE, right = FALSE)
+  }
+  if (length(hidden) > 0L) cat("\nestimates() lists ", toString(intersect(table$parameter, hidden)), "\n", sep = "")
+}
+
+#' @inheritParams print_estimates
+#' @return Data frame of text, with blanks for what does not apply.
+#' @noRd
+format_estimates <- function(table) {
+  table$status[table$status == "estimated"] <- NA
+  table <- table[!vapply(table, function(column) all(is.na(column)), NA)]
+  table[] <- Map(function(column, name) {
+    text <- if (name %in% c("estimate", "se", "lower", "upper")) sprintf("%.4f", column) else format(column, digits = 4L)
+    replace(as.character(text), is.na(column), "")
+  }, table, names(table))
+  table
+}

@@ -1,0 +1,150 @@
+# Animals that every formula treats alike have one profile. A context is what a profile meets at an
+# occasion; equal contexts have equal matrices.
+
+#' @param study List from `new_study()`.
+#' @param model A model.
+#' @param variables List of variables from `read_variable()`.
+#' @return The engine's `histories`, with `record` (one for each history) and `history_of` (for each
+#'   record), which count from 1.
+#' @noRd
+pool_histories <- function(study, model, variables) {
+  n <- length(study$row)
+  scan <- study$scan
+  kinds <- vapply(variables, `[[`, "", "kind")
+  keys <- lapply(variables[kinds %in% c("table", "animal")], profile_keys, study = study)
+  keys <- c(unlist(keys, recursive = FALSE), population_keys(study, model, variables))
+  profile <- group_ids(keys[!duplicated.default(names(keys))], n)
+  own <- lapply(variables[kinds %in% c("feature", "effect")], function(variable) {
+    if (variable$varies) matrix(take_rows(variable$value, variable$value_row), n) else variable$value
+  })
+  key <- if (length(own) > 0L) group_ids(c(list(profile), own), n) else profile
+  pooled <- .Call(C_pool_records, list(
+    events = scan$events, key = 2L * key + study$data$removed, freq = study$data$freq,
+    order = order(profile, scan$end, scan$first, method = "radix") - 1L
+  ))
+  record <- pooled$record
+  # Covariates by animal and occasion are seldom recorded after a death or a removal.
+  personal <- "varying" %in% unlist(lapply(variables, `[[`, "levels"))
+  c(pooled, list(
+    first = scan$first[record], last = scan$last[record], end = scan$end[record],
+    limit = if (personal) scan$end[record] else scan$limit[record], profile = profile[record] - 1L
+  ))
+}
+
+#' @param variable List from `read_variable()`.
+#' @inheritParams pool_histories
+#' @return Named list of columns by record: what animals must have in common to share its values.
+#' @noRd
+profile_keys <- function(variable, study) {
+  if (variable$kind == "animal") {
+    return(`names<-`(list(variable$value), variable_key(variable)))
+  }
+  data <- study$data
+  own <- variable$levels %in% c("age", "animal", "varying")
+  keys <- Map(function(symbol, level) {
+    switch(level,
+      age = round_time(data$times[study$scan$first + 1L] - data$age),
+      animal = symbol_values(symbol, study, seq_along(study$row)),
+      varying = data$varying[[symbol]]
+    )
+  }, variable$symbols[own], variable$levels[own])
+  keys
+}
+
+#' @inheritParams profile_keys
+#' @return String: the same for two variables only if their values are.
+#' @noRd
+variable_key <- function(variable) {
+  if (is.symbol(variable$expr)) as.character(variable$expr) else paste(variable$label, origin_text(variable$origin))
+}
+
+#' @param plan The plan so far, with its `histories`.
+#' @inheritParams pool_histories
+#' @return The engine's `contexts` so far, with a `record` and an occasion `t` that stand for each.
+#' @noRd
+find_contexts <- function(plan, variables) {
+  study <- plan$study
+  n_occasions <- length(study$occasion)
+  members <- plan$histories$record[!duplicated.default(plan$histories$profile)]
+  record <- rep(members, each = n_occasions)
+  t <- rep.int(seq_len(n_occasions), length(members))
+  interval <- interval_lengths(plan)[t]
+  keys <- list(" interval" = interval)
+  for (variable in variables) {
+    if (variable$kind == "animal") keys[[variable_key(variable)]] <- take_rows(variable$value, record)
+    if (isTRUE(variable$varies)) keys[[" occasion"]] <- t
+    for (symbol in variable$symbols[variable$kind == "table" & variable$levels != "cell"]) {
+      for (shift in variable$origin$shifts) {
+        keys[[paste(symbol, shift)]] <- symbol_values(symbol, study, record, t + shift)
+      }
+    }
+  }
+  of <- group_ids(keys, length(t))
+  firsts <- group_firsts(of)
+  check_limit(length(firsts) * as.double(max(plan$structure$n_cells, length(plan$layout$rows$link))), "cells")
+  list(
+    n_profiles = length(members), of = of - 1L, interval = interval[firsts], record = record[firsts], t = t[firsts],
+    removal = if (plan$model$given == "ever_seen") removal_shares(study, members)
+  )
+}
+
+#' @inheritParams find_contexts
+#' @return Double vector: the time from each occasion to the next, in the model's direction. The
+#'   last repeats the one before.
+#' @noRd
+interval_lengths <- function(plan) {
+  times <- plan$study$data$times[plan$study$occasion]
+  interval <- round_time(abs(times[-1L] - times[-length(times)]))
+  if (length(interval) == 0L) abort("data", "The data have one occasion; a model needs two or more.")
+  if (any(interval != 1) && !plan$layout$rows$rates_clear) {
+    abort(
+      "pattern", "The occasions are not one unit of time apart, and the patterns do not show which parameters ",
+      "are per unit of time. Name them in `rates`, or give `rates = character()` for none."
+    )
+  }
+  c(interval, interval[[length(interval)]])
+}
+
+#' Every pair of a context and one of some cells
+#' @param cells Integer vector.
+#' @param reached Flag: keep only those that an animal can reach.
+#' @inheritParams find_contexts
+#' @return List of vectors `context`, `cell`, `record`, `t` (with the cell's shift), `index` (in a
+#'   matrix of contexts by cells) and, if `reached`, `exposure`.
+#' @noRd
+cell_places <- function(plan, cells, reached = TRUE) {
+  contexts <- plan$contexts
+  n <- length(contexts$t)
+  context <- rep.int(seq_len(n), length(cells))
+  cell <- rep(cells, each = n)
+  exposure <- NULL
+  if (reached) {
+    exposure <- c(contexts$exposure[, plan$layout$cells$row[cells]])
+    context <- context[exposure > 0]
+    cell <- cell[exposure > 0]
+    exposure <- exposure[exposure > 0]
+  }
+  list(
+    context = context, cell = cell, record = contexts$record[context],
+    t = contexts$t[context] + plan$layout$cells$shift[cell], index = context + n * (cell - 1L), exposure = exposure
+  )
+}
+
+#' An animal and an occasion that need a cell in a context, for messages
+#' @param context,cell Integers.
+#' @inheritParams find_contexts
+#' @return List of `record`, `t` and `cell`.
+#' @noRd
+locate_place <- function(plan, context, cell) {
+  set <- plan$histories
+  cells <- plan$layout$cells
+  found <- list(record = plan$contexts$record[[context]], t = plan$contexts$t[[context]], cell = cell)
+  at_event <- cells$stage[[cell]] == 3L
+  for (t in rev(seq_along(plan$study$occasion) - 1L)) {
+    same <- plan$contexts$of[set$profile * length(plan$study$occasion) + t + 1L] == context - 1L
+    h <- which(same & set$first + at_event <= t & t < set$limit + at_event)
+    if (length(h) > 0L) found <- list(record = min(set$record[h]), t = t + 1L, cell = cell)
+  }
+  found$t <- found$t + cells$shift[[cell]]
+  found
+}

@@ -1,0 +1,169 @@
+# One formula's design: its distinct rows, the columns that the data can tell apart, and a basis in
+# which to search.
+
+# Roughly the information that one animal gives on a predictor, by link.
+unit_information <- c(logit = 0.12, cloglog = 0.25, log = 0.5, identity = 2.5)
+
+#' @param predictor List from `read_predictor()`.
+#' @param plan The plan so far, with exposures and fixed values.
+#' @return `predictor`, with `link`; `places` and the design `row` of each; `n_rows`; the variables'
+#'   `frame` on those rows, with `codings` and `training`; the design `x`, whose columns are `kept`
+#'   among all, multiplied by `features`, and maybe an `offset`; `aliases` (the others, in terms
+#'   of those); and `search` (see `search_basis()`).
+#' @noRd
+build_predictor <- function(predictor, plan) {
+  places <- free_places(plan, predictor$cells)
+  predictor$link <- plan$model$links[[predictor$spec$parameters[[1L]]]]
+  predictor$places <- places
+  if (length(places$cell) == 0L) {
+    return(c(predictor, list(n_rows = 0L, row = integer(), x = matrix(0, 0L, 0L), offset = logical())))
+  }
+  kinds <- vapply(predictor$variables, `[[`, "", "kind")
+  shared <- lapply(predictor$variables[kinds %in% c("table", "animal")], function(variable) {
+    found <- variable_at(variable, places, plan)
+    check_variable_known(found$value, variable, places, plan)
+    found
+  })
+  frame <- lapply(shared, `[[`, "value")
+  row <- group_ids(frame, length(places$cell))
+  n <- max(row)
+  frame <- lapply(frame, take_rows, group_firsts(row))
+  for (variable in predictor$variables[kinds == "feature"]) {
+    frame[[variable$label]] <- matrix(1, n, NCOL(variable$value), dimnames = list(NULL, colnames(variable$value)))
+  }
+  predictor[c("row", "n_rows", "frame", "training")] <- list(row, n, frame, lapply(shared, `[`, c("inputs", "distinct")))
+  predictor$codings <- lapply(unname(frame[names(kinds)[seq_len(nrow(predictor$factors))]]), variable_coding)
+  check_offsets(predictor)
+  drop_aliased(predictor, design_columns(predictor, frame, n), plan)
+}
+
+#' @param cells Integer vector.
+#' @inheritParams build_predictor
+#' @return As `cell_places()`, where a cell is estimated, with the `share` that fixed cells leave.
+#' @noRd
+free_places <- function(plan, cells) {
+  places <- cell_places(plan, cells)
+  if (length(plan$rules) == 0L) {
+    return(c(places, list(share = 1 - plan$layout$rows$literal[plan$layout$cells$row[places$cell]])))
+  }
+  places$share <- 1 - fixed_sums(plan$contexts$fixed, plan$layout)[places$index]
+  lapply(places, `[`, is.na(plan$contexts$fixed[places$index]) & places$share >= 1e-12)
+}
+
+#' @inheritParams build_predictor
+#' @noRd
+check_offsets <- function(predictor) {
+  for (label in predictor$offsets) {
+    if (!is.numeric(predictor$frame[[label]]) || NCOL(predictor$frame[[label]]) != 1L) {
+      abort("formula", "`", label, "` in `", format_formula(predictor$spec), "` must be a number.")
+    }
+  }
+}
+
+#' Keep the first columns that span the design, as lm() does
+#' @param columns List from `design_columns()`.
+#' @inheritParams build_predictor
+#' @return As `build_predictor()`.
+#' @noRd
+drop_aliased <- function(predictor, columns, plan) {
+  sample <- representative_rows(predictor, columns, plan)
+  weight <- sample$exposure * unit_information[[predictor$link]]
+  candidates <- which(!columns$offset & .colSums(sample$x != 0, nrow(sample$x), ncol(sample$x)) > 0)
+  check_limit(min(length(candidates), nrow(sample$x)), "coefficients")
+  kept <- integer()
+  basis <- matrix(0, 0L, 0L)
+  if (length(candidates) > 0L) {
+    # Aliasing is judged on equal weights, so that a rare row counts as much as a common one.
+    x <- sample$x[, candidates, drop = FALSE]
+    plain <- stats::.lm.fit(x, numeric(nrow(x)))
+    kept <- candidates[plain$pivot[seq_len(plain$rank)]]
+    weighted <- stats::.lm.fit(sample$x[, kept, drop = FALSE] * sqrt(weight), numeric(nrow(x)), tol = 0)
+    basis <- backsolve(weighted$qr, diag(length(kept)), length(kept))
+  }
+  predictor$search <- search_basis(sample, kept, basis, columns$offset, weight)
+  dropped <- setdiff(which(!columns$offset), kept)
+  of_kept <- basis %*% crossprod(predictor$search$unit, weight * sample$x[, dropped, drop = FALSE])
+  predictor$aliases <- list(dropped = dropped, of_kept = of_kept)
+  predictor$kept <- c(kept, which(columns$offset))
+  predictor$x <- columns$x[, predictor$kept, drop = FALSE]
+  predictor$features <- columns$features[predictor$kept]
+  predictor$offset <- columns$offset[predictor$kept]
+  predictor
+}
+
+#' @param sample List from `representative_rows()`.
+#' @param kept Integer vector: columns.
+#' @param basis Matrix: coefficients by search coordinates.
+#' @param offset Logical vector by column.
+#' @param weight Double vector by row of `sample`.
+#' @return List of `basis`; on the sample's rows, its `x`, `unit` (the predictor for a unit of each
+#'   coordinate), `offset`, `weight`, `lead` and `place`.
+#' @noRd
+search_basis <- function(sample, kept, basis, offset, weight) {
+  x <- sample$x[, kept, drop = FALSE]
+  list(
+    basis = basis, x = x, unit = x %*% basis, offset = c(sample$x %*% offset), weight = weight,
+    lead = sample$lead, place = sample$place
+  )
+}
+
+#' A few rows with the same cross-products as the design of all animals
+#'
+#' Without features these are the design rows. With them, each place has a row for the mean
+#' animal (its `lead` is 1) and rows for the spread of the features about it (`lead` 0).
+#' @inheritParams drop_aliased
+#' @return List of `x`, `exposure`, `lead` and `place`.
+#' @noRd
+representative_rows <- function(predictor, columns, plan) {
+  places <- predictor$places
+  products <- unique(columns$features[lengths(columns$features) > 0L])
+  if (length(products) == 0L) {
+    exposure <- group_sums(places$exposure, predictor$row)
+    return(list(x = columns$x, exposure = exposure, lead = 1, place = group_firsts(predictor$row)))
+  }
+  k <- length(products) + 1L
+  check_limit(length(places$cell) * as.double(k) * ncol(columns$x), "cells")
+  n_contexts <- length(plan$contexts$t)
+  plan$features <- lapply(products, product_feature, predictor = predictor, plan = plan)
+  factors <- call_engine(C_feature_factor, plan, list(
+    n_groups = n_contexts, group_of = seq_len(n_contexts) - 1L,
+    stages = unique.default(plan$layout$cells$stage[predictor$cells]) - 1L
+  ))
+  factors <- factors / rep(pmax(factors[1L, ], 1), each = k * k)
+  spread <- matrix(factors[, places$context], ncol = k, byrow = TRUE)
+  place <- rep(seq_along(places$cell), each = k)
+  product_of <- match_list(columns$features, products) + 1L
+  list(
+    x = columns$x[predictor$row[place], , drop = FALSE] * spread[, product_of, drop = FALSE],
+    exposure = places$exposure[place], lead = spread[, 1L], place = place
+  )
+}
+
+#' @param x,table Lists.
+#' @return Integer vector: the position in `table` of each element of `x`, or 0.
+#' @noRd
+match_list <- function(x, table) {
+  vapply(x, function(item) Position(function(other) identical(item, other), table, nomatch = 0L), 0L)
+}
+
+#' A product of features' columns, as the engine reads it
+#' @param product Named integer vector: a column of each feature.
+#' @inheritParams build_predictor
+#' @return List of `value` (by history, or histories by occasions), `fill` and `variables`.
+#' @noRd
+product_feature <- function(product, predictor, plan) {
+  record <- plan$histories$record
+  variables <- predictor$variables[names(product)]
+  value <- 1
+  for (variable in variables) {
+    column <- as.double(if (is.matrix(variable$value)) variable$value[, product[[variable$label]]] else variable$value)
+    value <- value * if (variable$varies) {
+      matrix(column[variable$value_row], length(plan$study$row))[record, , drop = FALSE]
+    } else {
+      column[record]
+    }
+  }
+  cells <- plan$layout$cells
+  at_events <- all(cells$stage[predictor$cells] == 3L & cells$shift[predictor$cells] == 0L)
+  list(value = value, fill = if (at_events) mean(value[is.finite(value)]) else NA_real_, variables = variables)
+}

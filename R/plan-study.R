@@ -1,0 +1,122 @@
+# The data as a model sees them, and the values that formulas can name.
+
+#' @param model A model.
+#' @param layout Its layout.
+#' @param data Histories.
+#' @return List of `data` (records with a frequency above 0; one per animal if a formula uses
+#'   `animal`), `source` (the user's data), `row` (each record's row there), `occasion` (the real
+#'   occasion at each of the model's), `reversed`, and `scan` (events and spans, from C).
+#' @noRd
+new_study <- function(model, layout, data) {
+  study <- list(data = data, source = data, row = seq_along(data$freq), reversed = model$reversed)
+  if (any(data$freq == 0)) {
+    study$row <- which(data$freq > 0)
+    if (length(study$row) == 0L) abort("data", "There are no animals: every frequency is 0.")
+    study$data <- histories_rows(data, study$row)
+  }
+  expressions <- c(lapply(model$formulas, `[[`, "rhs"), lapply(model$fixed, `[[`, "where"))
+  if ("animal" %in% unlist(lapply(expressions, all.vars))) {
+    freq <- study$data$freq
+    study$data <- expand_histories(study$data)
+    study$row <- rep.int(study$row, freq)
+  }
+  study$occasion <- if (model$reversed) rev(seq_along(data$times)) else seq_along(data$times)
+  study$scan <- call_engine(C_scan_records, list(model = model, study = study), list(
+    codes = study$data$events, event_of = event_codes(model, data) - 1L, terminal = layout$terminal,
+    removed = study$data$removed, reversed = model$reversed
+  ), with_plan = FALSE)
+  study
+}
+
+#' @inheritParams new_study
+#' @return Integer vector: the model's event for each of the data's, or 0.
+#' @noRd
+event_codes <- function(model, data) {
+  labels <- data$event_labels
+  aliased <- labels %in% names(model$aliases) & !labels %in% model$events
+  labels[aliased] <- model$aliases[labels[aliased]]
+  match(labels, model$events, 0L)
+}
+
+cell_symbols <- c("state", "to", "class", "parameter")
+
+#' What each symbol varies by
+#' @param symbols Character vector.
+#' @param data Histories.
+#' @return Character vector of "cell", "occasion", "age", "animal", "varying" or `NA`.
+#' @noRd
+symbol_levels <- function(symbols, data) {
+  known <- list(
+    cell = cell_symbols, occasion = c("time", "Time", names(data$occasions)), age = c("age", "Age"),
+    animal = c("cohort", "Cohort", "animal", names(data$animals)), varying = names(data$varying)
+  )
+  rep.int(names(known), lengths(known))[match(symbols, unlist(known, use.names = FALSE))]
+}
+
+#' Times and ages that differ only by rounding are the same
+#' @param x Double vector.
+#' @return Double vector.
+#' @noRd
+round_time <- function(x) round(x, 9L)
+
+#' The values of a symbol that is not a cell's
+#' @param symbol String.
+#' @param study List from `new_study()`.
+#' @param record,t Integer vectors: records, and occasions in the model's direction. An occasion
+#'   outside the study gives `NA`.
+#' @return Vector or factor.
+#' @noRd
+symbol_values <- function(symbol, study, record, t) {
+  data <- study$data
+  occasion <- function() c(NA, study$occasion, NA)[t + 1L]
+  first <- function() study$scan$first[record] + 1L
+  age <- function() round_time(data$age[record] + data$times[occasion()] - data$times[first()])
+  switch(symbol,
+    time = new_factor(occasion(), data$labels),
+    Time = round_time(data$times - data$times[[1L]])[occasion()],
+    cohort = new_factor(first(), data$labels),
+    Cohort = round_time(data$times - data$times[[1L]])[first()],
+    Age = age(),
+    age = factor(age()),
+    animal = new_factor(record, data$id %||% as.character(seq_along(data$freq))),
+    if (symbol %in% names(data$animals)) {
+      take_rows(.subset2(data$animals, symbol), record)
+    } else if (symbol %in% names(data$occasions)) {
+      take_rows(.subset2(data$occasions, symbol), occasion())
+    } else {
+      data$varying[[symbol]][cbind(record, occasion())]
+    }
+  )
+}
+
+#' The values of several symbols at some places
+#' @param symbols Character vector.
+#' @param places List of integer vectors `record`, `t` and `cell`.
+#' @param cells The layout's cells.
+#' @inheritParams symbol_values
+#' @return Named list.
+#' @noRd
+place_values <- function(symbols, places, study, cells) {
+  values <- lapply(symbols, function(symbol) {
+    if (symbol %in% cell_symbols) {
+      take_rows(cells[[symbol]], places$cell)
+    } else {
+      symbol_values(symbol, study, places$record, places$t)
+    }
+  })
+  `names<-`(values, symbols)
+}
+
+#' @inheritParams symbol_values
+#' @return String such as "animal 12".
+#' @noRd
+study_animal <- function(study, record) record_name(study$source, study$row[[record]])
+
+#' @inheritParams symbol_values
+#' @return String such as "occasion 3 (1983)".
+#' @noRd
+study_occasion <- function(study, t) {
+  occasion <- study$occasion[[t]]
+  label <- study$data$labels[[occasion]]
+  paste0("occasion ", occasion, if (label != occasion) paste0(" (", label, ")"))
+}

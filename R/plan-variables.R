@@ -1,0 +1,221 @@
+# Each variable of a formula is evaluated where that is cheapest. Its `kind` is one of:
+# - "table": once for each distinct combination of its symbols;
+# - "animal": once for each record, and animals with equal values share their matrices;
+# - "feature": a number that differs too often for sharing, which the engine takes animal by animal;
+# - "effect": likewise, a random effect with many levels.
+
+most_shared_values <- 20L
+
+#' @param x Vector, factor or matrix.
+#' @return Flag: are there too many distinct rows to give each its own matrices?
+#' @noRd
+has_many_values <- function(x) {
+  x <- unclass(x)
+  head <- x[seq_len(min(length(x), NROW(x), 1000L))]
+  length(unique.default(head)) > most_shared_values || max(group_ids(list(x), NROW(x))) > most_shared_values
+}
+
+#' @param spec List from `read_formula()`.
+#' @param terms List from `formula_terms()`.
+#' @param study List from `new_study()`.
+#' @param layout The model's layout.
+#' @return `terms`, with `name`, `text`, `parameters` and `cells`, and `variables` as lists.
+#' @noRd
+read_predictor <- function(spec, terms, study, layout) {
+  cells <- which(unclass(layout$cells$parameter) %in% match(spec$parameters, levels(layout$cells$parameter)))
+  origin <- list(spec = spec, scope = spec$scope, shifts = unique.default(layout$cells$shift[cells]))
+  groups <- lapply(terms$effects, read_group, origin = origin, study = study)
+  names(groups) <- vapply(groups, `[[`, "", "label")
+  terms$variables <- c(Map(read_variable, terms$variables, names(terms$variables), list(origin), list(study)), groups)
+  c(terms, list(name = paste(spec$parameters, collapse = "+"), spec = spec, cells = cells))
+}
+
+#' @param rule List from `fixed()`.
+#' @inheritParams read_predictor
+#' @return `rule`, with `cells`, their `value`, and `variables`: its condition, if it has one.
+#' @noRd
+read_rule <- function(rule, study, layout) {
+  value <- unname(rule$values[as.character(layout$cells$parameter)])
+  cells <- which(!is.na(value))
+  origin <- list(rule = rule, scope = rule$scope, shifts = unique.default(layout$cells$shift[cells]))
+  where <- if (!is.null(rule$where)) list(read_variable(rule$where, deparse1(rule$where), origin, study))
+  c(rule, list(cells = cells, value = value[cells], variables = where))
+}
+
+#' @param origin List with the `spec` or the `rule` that a variable stands in.
+#' @return String: how that is written.
+#' @noRd
+origin_text <- function(origin) if (is.null(origin$rule)) format_formula(origin$spec) else format_fixed(origin$rule)
+
+#' @param expr A call or symbol.
+#' @param label String.
+#' @param origin List of `spec` or `rule`, `scope` and `shifts`.
+#' @inheritParams read_predictor
+#' @return List of `expr`, `label`, `origin`, `symbols`, `levels` and `kind`. Unless the kind is
+#'   "table" it also has the `value`, the `inputs` it came from, and whether it `varies` by occasion.
+#' @noRd
+read_variable <- function(expr, label, origin, study) {
+  variable <- find_symbols(expr, label, origin, study)
+  if (all(variable$levels == "animal")) {
+    variable <- evaluate_by_animal(variable, study)
+    many <- is.numeric(variable$value) && is_measurement(variable, study) && has_many_values(variable$value)
+    variable$kind <- if (many) "feature" else "animal"
+  } else if (!"cell" %in% variable$levels && length(origin$shifts) == 1L && is_measurement(variable, study)) {
+    variable <- evaluate_by_occasion(variable, study)
+  }
+  variable
+}
+
+#' @inheritParams read_variable
+#' @return The variable, as of kind "table".
+#' @noRd
+find_symbols <- function(expr, label, origin, study) {
+  symbols <- all.vars(expr)
+  levels <- symbol_levels(symbols, study$data)
+  unknown <- symbols[is.na(levels) & !(symbols %in% names(origin$scope) & !all(is.na(levels)))]
+  if (length(unknown) > 0L || length(symbols) == 0L) {
+    data <- study$data
+    covariates <- c(names(data$animals), names(data$occasions), names(data$varying))
+    abort(
+      "covariate", "`", origin_text(origin), "` uses ", listed(if (length(symbols) > 0L) unknown else label),
+      ", which is neither a variable of the model nor a covariate of the data. ",
+      if (length(covariates) > 0L) paste0("The covariates are ", listed(covariates, 20L), ".") else "The data have none."
+    )
+  }
+  known <- !is.na(levels)
+  list(expr = expr, label = label, origin = origin, symbols = symbols[known], levels = levels[known], kind = "table")
+}
+
+#' @param variable List from `find_symbols()`.
+#' @inheritParams read_predictor
+#' @return Flag: are its symbols all numbers, and one a covariate with many values among animals?
+#' @noRd
+is_measurement <- function(variable, study) {
+  own <- c(unclass(study$data$animals), study$data$varying)
+  own <- own[names(own) %in% variable$symbols]
+  length(own) > 0L &&
+    all(vapply(variable$symbols, function(symbol) is.numeric(symbol_values(symbol, study, 1L, 1L)), NA)) &&
+    any(vapply(own, function(x) has_many_values(c(x)), NA))
+}
+
+#' @inheritParams is_measurement
+#' @return The variable, with its value for each record.
+#' @noRd
+evaluate_by_animal <- function(variable, study) {
+  n <- length(study$row)
+  variable$inputs <- place_values(variable$symbols, list(record = seq_len(n)), study)
+  for (symbol in variable$symbols) {
+    if (anyNA(variable$inputs[[symbol]])) {
+      refuse_missing(variable, symbol, paste("for", study_animal(study, which(is.na(variable$inputs[[symbol]]))[[1L]])))
+    }
+  }
+  variable$value <- evaluate_variable(variable$expr, variable$inputs, variable$origin$scope, n)
+  bad <- unusable_rows(variable$value)
+  if (length(bad) > 0L) refuse_missing(variable, NULL, paste("for", study_animal(study, bad[[1L]])))
+  variable$varies <- FALSE
+  variable
+}
+
+#' @inheritParams is_measurement
+#' @return The variable: if it is a number, as a feature with a row for each record and occasion.
+#' @noRd
+evaluate_by_occasion <- function(variable, study) {
+  n <- length(study$row)
+  t <- rep(seq_along(study$occasion), each = n)
+  record <- rep.int(seq_len(n), length(study$occasion))
+  inputs <- place_values(variable$symbols, list(record = record, t = t + variable$origin$shifts), study)
+  usable <- Reduce(`&`, lapply(inputs, is.finite))
+  if ("Age" %in% variable$symbols) usable <- usable & t + variable$origin$shifts > study$scan$first[record]
+  inputs <- lapply(inputs, `[`, usable)
+  value <- evaluate_variable(variable$expr, inputs, variable$origin$scope, sum(usable))
+  if (!is.numeric(value)) {
+    return(variable)
+  }
+  variable$kind <- "feature"
+  c(variable, list(value = value, inputs = inputs, varies = TRUE, value_row = replace(cumsum(usable), !usable, NA)))
+}
+
+#' The factor of a random effect, as a variable
+#' @param effect List from `read_effect()`.
+#' @inheritParams read_variable
+#' @return As `read_variable()`.
+#' @noRd
+read_group <- function(effect, origin, study) {
+  symbols <- lapply(effect$symbols, as.symbol)
+  expr <- if (length(symbols) == 1L) symbols[[1L]] else as.call(c(quote(paste), symbols, sep = ":"))
+  origin$scope <- list()
+  variable <- find_symbols(expr, paste("|", effect$group), origin, study)
+  if (all(variable$levels == "animal")) {
+    variable <- evaluate_by_animal(variable, study)
+    by_animal <- !any(variable$symbols %in% c("cohort", "Cohort")) && has_many_values(variable$value)
+    variable$kind <- if (by_animal) "effect" else "animal"
+  }
+  variable
+}
+
+#' @param value Vector, factor or matrix.
+#' @return Integer vector: the rows that are missing or infinite.
+#' @noRd
+unusable_rows <- function(value) {
+  bad <- if (is.numeric(value)) !is.finite(value) else is.na(value)
+  (which(bad) - 1L) %% NROW(value) + 1L
+}
+
+#' @inheritParams is_measurement
+#' @param symbol String: the covariate that is missing, or `NULL` if the term itself has no value.
+#' @param place String.
+#' @noRd
+refuse_missing <- function(variable, symbol, place) {
+  what <- if (is.null(symbol)) {
+    paste0("The term `", variable$label, "` is missing or infinite ")
+  } else {
+    paste0("The covariate `", symbol, "` is missing ")
+  }
+  abort("covariate", what, place, ", where `", origin_text(variable$origin), "` needs it.")
+}
+
+#' A variable's values at some places
+#' @inheritParams is_measurement
+#' @param places List of integer vectors `record`, `t` and `cell`.
+#' @param plan The plan so far.
+#' @return List of `value`, and for a table the distinct `inputs` and their `distinct` values.
+#'   Missing inputs give missing values.
+#' @noRd
+variable_at <- function(variable, places, plan) {
+  if (variable$kind != "table") {
+    return(list(value = take_rows(variable$value, places$record)))
+  }
+  inputs <- place_values(variable$symbols, places, plan$study, plan$layout$cells)
+  if (is.symbol(variable$expr)) {
+    return(list(value = inputs[[1L]]))
+  }
+  id <- group_ids(inputs, length(places$cell))
+  firsts <- group_firsts(id)
+  complete <- !Reduce(`|`, lapply(inputs, is.na))[firsts]
+  if (!any(complete)) {
+    return(list(value = rep(NA, length(id))))
+  }
+  inputs <- lapply(inputs, take_rows, firsts[complete])
+  distinct <- evaluate_variable(variable$expr, inputs, variable$origin$scope, sum(complete))
+  list(value = take_rows(distinct, replace(cumsum(complete), !complete, NA)[id]), inputs = inputs, distinct = distinct)
+}
+
+#' Refuse the first place where a variable has no value
+#' @param value Its values at `places`.
+#' @inheritParams variable_at
+#' @noRd
+check_variable_known <- function(value, variable, places, plan) {
+  bad <- unusable_rows(value)
+  if (length(bad) == 0L) {
+    return(invisible())
+  }
+  place <- locate_place(plan, places$context[[bad[[1L]]]], places$cell[[bad[[1L]]]])
+  inputs <- place_values(variable$symbols, place, plan$study, plan$layout$cells)
+  absent <- vapply(inputs, anyNA, NA)
+  levels <- if (any(absent)) variable$levels[absent][[1L]] else variable$levels
+  where <- c(
+    if (!all(levels %in% c("occasion", "cell"))) paste("for", study_animal(plan$study, place$record)),
+    paste("at", study_occasion(plan$study, min(max(place$t, 1L), length(plan$study$occasion))))
+  )
+  refuse_missing(variable, if (any(absent)) variable$symbols[absent][[1L]], paste(where, collapse = " "))
+}

@@ -1,0 +1,201 @@
+# The rows of a quantity when no new data are given: its distinct values that the animals reach.
+
+#' A predictor's design for the typical animal: mean covariates, and no effect of its own
+#' @param predictor One of the plan's.
+#' @param plan A plan.
+#' @return List of `x` (design rows by all coefficients) and `offset`.
+#' @noRd
+typical_design <- function(predictor, plan) {
+  x <- predictor$x
+  for (variable in predictor$variables) {
+    if (variable$kind != "feature" || predictor$n_rows == 0L) next
+    at_mean <- new_variable_values(variable, predictor, typical_inputs(variable, plan), 1L)
+    multiplier <- vapply(predictor$features, function(product) {
+      if (variable$label %in% names(product)) at_mean[[product[[variable$label]]]] else 1
+    }, 0)
+    x <- x * rep(multiplier, each = nrow(x))
+  }
+  widen_design(x, predictor$slots$effects, predictor, plan)
+}
+
+#' @param x Double matrix with the predictor's kept columns.
+#' @param effects List of integer vectors: a random effect's coefficient for each row, or `NA`.
+#' @inheritParams typical_design
+#' @return As `typical_design()`.
+#' @noRd
+widen_design <- function(x, effects, predictor, plan) {
+  wide <- matrix(0, nrow(x), length(plan$coefficients))
+  wide[, predictor$columns] <- x[, !predictor$offset]
+  for (column in effects) wide[cbind(seq_along(column), column)[!is.na(column), , drop = FALSE]] <- 1
+  list(x = wide, offset = c(x %*% predictor$offset))
+}
+
+#' @param variable A feature.
+#' @inheritParams typical_design
+#' @return Named list: the mean of each of its symbols, over animals.
+#' @noRd
+typical_inputs <- function(variable, plan) {
+  freq <- plan$study$data$freq
+  if (variable$varies) freq <- rep_len(freq, length(variable$value_row))[!is.na(variable$value_row)]
+  lapply(variable$inputs, stats::weighted.mean, w = freq)
+}
+
+#' @param cells Integer vector: cells of the layout.
+#' @inheritParams typical_design
+#' @return List of the variables that bear on their rows, from formulas and from conditions.
+#' @noRd
+row_variables <- function(plan, cells) {
+  mates <- which(plan$layout$cells$row %in% plan$layout$cells$row[cells])
+  bearing <- Filter(function(part) any(part$cells %in% mates) && !identical(part$n_rows, 0L), c(plan$predictors, plan$rules))
+  variables <- unlist(lapply(bearing, `[[`, "variables"), recursive = FALSE, use.names = FALSE)
+  Filter(function(variable) variable$kind != "effect", variables)
+}
+
+#' @param places List from `cell_places()`.
+#' @inheritParams typical_design
+#' @return List of columns by place, equal where the probabilities must be.
+#' @noRd
+value_keys <- function(plan, places) {
+  contexts <- plan$contexts
+  cells <- plan$layout$cells
+  own <- list(contexts$entry[places$index], contexts$fixed[places$index])
+  row <- cells$row[places$cell]
+  whole <- character(length(row))
+  for (r in unique.default(row[plan$layout$rows$n_free[row] > 1L])) {
+    context <- unique.default(places$context[row == r])
+    entries <- contexts$entry[context, cells$row == r, drop = FALSE]
+    sorted <- matrix(entries[order(row(entries), entries)], ncol = length(context))
+    known <- rowSums(contexts$fixed[context, cells$row == r, drop = FALSE], na.rm = TRUE)
+    text <- do.call(paste, c(split(sorted, row(sorted)), list(known)))
+    whole[row == r] <- text[match(places$context[row == r], context)]
+  }
+  c(own, list(whole, plan$layout$rows$literal[row]))
+}
+
+#' The variables that describe some places
+#' @inheritParams value_keys
+#' @param variables List from `row_variables()`.
+#' @return List of the `columns`, and which are `plain`: not numbers that only stand within expressions.
+#' @noRd
+describe_places <- function(plan, places, variables) {
+  features <- vapply(variables, function(variable) variable$kind == "feature", NA)
+  symbols <- unique.default(unlist(lapply(variables[!features], `[[`, "symbols")))
+  columns <- place_values(as.character(symbols[symbols != "parameter"]), places, plan$study, plan$layout$cells)
+  for (variable in variables[features]) {
+    means <- typical_inputs(variable, plan)
+    means <- means[!names(means) %in% names(columns)]
+    columns[names(means)] <- lapply(means, rep.int, length(places$cell))
+  }
+  bare <- unlist(lapply(variables, function(variable) if (is.symbol(variable$expr)) variable$symbols))
+  list(columns = columns, plain = names(columns) %in% bare | !vapply(columns, is.numeric, NA))
+}
+
+#' One place for each distinct value, in reading order
+#' @param described List from `describe_places()`.
+#' @param keys List of columns by place.
+#' @param n Integer: the number of places.
+#' @return Integer vector.
+#' @noRd
+distinct_places <- function(described, keys, n) {
+  columns <- described$columns
+  id <- group_ids(c(keys, columns[described$plain]), n)
+  if (length(columns) == 0L) {
+    return(group_firsts(id))
+  }
+  last <- names(columns) %in% c("time", "Time")
+  by <- c(columns[names(columns) %in% cell_symbols], columns[!last & !names(columns) %in% cell_symbols], columns[last])
+  sorted <- do.call(order, c(unname(lapply(by, unclass)), method = "radix"))
+  sorted[!duplicated.default(id[sorted])]
+}
+
+#' @param per String: "unit" or "interval".
+#' @inheritParams row_variables
+#' @return Sites for `site_functions()`, with their `table`, `context` and `cell`.
+#' @noRd
+reached_sites <- function(plan, cells, per) {
+  places <- cell_places(plan, cells)
+  n <- length(places$cell)
+  described <- describe_places(plan, places, row_variables(plan, cells))
+  if (per == "interval" && any(plan$layout$rows$stay[plan$layout$cells$row[cells]] > 0L)) {
+    described <- add_column(described, "interval", plan$contexts$interval[places$context])
+  }
+  keys <- value_keys(plan, places)
+  chosen <- distinct_places(described, keys, n)
+  for (symbol in setdiff(c("state", "to"), names(described$columns))) {
+    if (!anyDuplicated.default(group_ids(lapply(described$columns, take_rows, chosen), length(chosen)))) break
+    described <- add_column(described, symbol, take_rows(plan$layout$cells[[symbol]], places$cell))
+    chosen <- distinct_places(described, keys, n)
+  }
+  table <- lapply(described$columns, take_rows, chosen)
+  c(
+    list(table = c(table, class_columns(plan, places$index[chosen], cells[[1L]]))),
+    context_sites(plan, places$context[chosen], places$cell[chosen], per)
+  )
+}
+
+#' @inheritParams distinct_places
+#' @param name String.
+#' @param column Vector by place.
+#' @return `described`, with one more plain column.
+#' @noRd
+add_column <- function(described, name, column) {
+  described$columns[[name]] <- column
+  described$plain <- c(described$plain, TRUE)
+  described
+}
+
+#' The classes that a formula makes itself, such as `I(Age > 0)`
+#' @param index Integer vector: places, as in `cell_places()`.
+#' @param cell Integer: a cell of the parameter.
+#' @inheritParams typical_design
+#' @return Named list of columns.
+#' @noRd
+class_columns <- function(plan, index, cell) {
+  predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+  made <- vapply(names(predictor$frame), function(label) {
+    !is.symbol(predictor$variables[[label]]$expr) && !is.numeric(predictor$frame[[label]]) && !startsWith(label, "|")
+  }, NA)
+  lapply(predictor$frame[made], take_rows, predictor$row[match(index, predictor$places$index)])
+}
+
+#' @param context,cell Integer vectors.
+#' @inheritParams reached_sites
+#' @return Sites for `site_functions()`.
+#' @noRd
+context_sites <- function(plan, context, cell, per) {
+  designs <- list()
+  mate <- function(rows, cell) {
+    predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+    design <- designs[[predictor$name]] %||% typical_design(predictor, plan)
+    designs[[predictor$name]] <<- design
+    row <- plan$contexts$entry[context[rows], cell] + 1L - predictor$first_row
+    x <- matrix(0, length(rows), ncol(design$x))
+    x[row > 0L, ] <- design$x[row[row > 0L], ]
+    list(x = x, offset = c(0, design$offset)[pmax(row, 0L) + 1L], fixed = plan$contexts$fixed[context[rows], cell])
+  }
+  list(context = context, cell = cell, mate = mate, interval = if (per == "interval") plan$contexts$interval[context])
+}
+
+#' Sites of survival and of seniority over the same intervals
+#' @param cells Integer vector: a cell of each.
+#' @inheritParams reached_sites
+#' @return List of two sites; the first has the `table`.
+#' @noRd
+growth_sites <- function(plan, cells, per) {
+  start <- cell_places(plan, cells[[1L]])
+  end <- lapply(cell_places(plan, cells[[2L]], reached = FALSE), `[`, start$context)
+  described <- describe_places(plan, start, row_variables(plan, cells[[1L]]))
+  later <- describe_places(plan, end, row_variables(plan, cells[[2L]]))$columns
+  for (symbol in names(later)) {
+    dated <- symbol %in% c("time", "Time")
+    name <- if (!dated && symbol %in% names(plan$study$data$occasions)) paste0(symbol, "_next") else symbol
+    if (name %in% names(described$columns)) next
+    column <- if (dated) symbol_values(symbol, plan$study, start$record, start$t) else later[[symbol]]
+    described <- add_column(described, name, column)
+  }
+  if (per == "interval") described <- add_column(described, "interval", plan$contexts$interval[start$context])
+  chosen <- distinct_places(described, c(value_keys(plan, start), value_keys(plan, end)), length(start$cell))
+  sites <- lapply(cells, function(cell) context_sites(plan, start$context[chosen], rep(cell, length(chosen)), per))
+  sites[[1L]]$table <- lapply(described$columns, take_rows, chosen)
+  sites
+}
