@@ -1,11 +1,15 @@
 # Sizes past which a model is refused. `?multievent` states them.
 
-limits <- c(states = 256, events = 255, steps = 100, coefficients = 2000, columns = 10000, cells = 1e8)
+limits <- c(
+  states = 256, events = 255, steps = 100, coefficients = 2000, columns = 10000, cells = 1e8,
+  effects = 32, draws = 5e8
+)
 
 limit_nouns <- c(
   states = "states, or rows or columns in a pattern", events = "events", steps = "steps in one stage",
   coefficients = "coefficients", columns = "columns in one formula's design",
-  cells = "distinct combinations of parameters and covariates"
+  cells = "distinct combinations of parameters and covariates",
+  effects = "random effects with one label", draws = "values to draw (chains times iterations times variables)"
 )
 
 #' @param n Number: the size asked for.

@@ -37,11 +37,52 @@ TARGET static void log_array(const int32_t n, double *x) {
 #include "kernel-sweeps.h"
 
 INLINE double sum_lanes(const vec *x) {
-  double sum = 0;
-  for (int32_t lane = 0; lane < LANES; lane++) {
-    sum += x[lane / WIDTH][lane % WIDTH];
+  double y[LANES];
+  memcpy(y, x, sizeof(y));
+  return ((y[0] + y[4]) + (y[2] + y[6])) + ((y[1] + y[5]) + (y[3] + y[7]));
+}
+
+TARGET static double dot_arrays(const int32_t n, const double *x, const double *y) {
+  vec sum[VECTORS] = {{0}};
+  for (int32_t i = 0; i < n; i += LANES) {
+    for (int32_t part = 0; part < VECTORS; part++) {
+      sum[part] += load(x + at(part, WIDTH, i)) * load(y + at(part, WIDTH, i));
+    }
   }
-  return sum;
+  return sum_lanes(sum);
+}
+
+TARGET static void add_array(const int32_t n, const double a, const double *x, double *y) {
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vec sum = load(y + i) + a * load(x + i);
+    memcpy(y + i, &sum, sizeof(sum));
+  }
+}
+
+TARGET static void multiply_arrays(const int32_t n, const double *x, const double *y, double *out) {
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vec product = load(x + i) * load(y + i);
+    memcpy(out + i, &product, sizeof(product));
+  }
+}
+
+/* The directions are orthogonal, so the products of several can overlap in time. */
+TARGET static void stretch_array(const int32_t n, const int32_t rank, const double *u,
+                                 const double *by, double *x) {
+  for (int32_t from = 0; from < rank; from += LANES) {
+    const int32_t count = rank - from < LANES ? rank - from : LANES;
+    double amount[LANES];
+    for (int32_t k = 0; k < count; k++) {
+      amount[k] = by[from + k] * dot_arrays(n, u + at(from + k, n, 0), x);
+    }
+    for (int32_t i = 0; i < n; i += WIDTH) {
+      vec sum = load(x + i);
+      for (int32_t k = 0; k < count; k++) {
+        sum += amount[k] * load(u + at(from + k, n, i));
+      }
+      memcpy(x + i, &sum, sizeof(sum));
+    }
+  }
 }
 
 INLINE vec gather(const double *from, const int32_t *i) {
@@ -159,6 +200,10 @@ const kernel *KERNEL_NAME(void) {
                                    .exp = exp_array,
                                    .log = log_array,
                                    .sum_logs = sum_logs,
-                                   .lanes = run_lanes};
+                                   .lanes = run_lanes,
+                                   .dot = dot_arrays,
+                                   .add = add_array,
+                                   .multiply = multiply_arrays,
+                                   .stretch = stretch_array};
   return &functions;
 }

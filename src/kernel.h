@@ -37,7 +37,15 @@ typedef struct {
   double (*sum_logs)(int32_t n, const int32_t *position, const double *weight, const double *value,
                      double *adjoint);
   double (*lanes)(const lane_task *task);
+  /* For `n` a multiple of LANES: x . y; y += a x; out = x y, element by element; and
+   * x += by[k] u[k] (u[k] . x) for each of `rank` orthonormal u. */
+  double (*dot)(int32_t n, const double *x, const double *y);
+  void (*add)(int32_t n, double a, const double *x, double *y);
+  void (*multiply)(int32_t n, const double *x, const double *y, double *out);
+  void (*stretch)(int32_t n, int32_t rank, const double *u, const double *by, double *x);
 } kernel;
+
+static inline int32_t padded(const int32_t n) { return (n + LANES - 1) / LANES * LANES; }
 
 const kernel *kernel_portable(void);
 const kernel *kernel_avx2(void);

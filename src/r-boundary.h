@@ -44,6 +44,8 @@ SEXP call_loglik(SEXP plan_list, SEXP args);
 SEXP call_history_logliks(SEXP plan_list, SEXP args);
 SEXP call_optimise(SEXP plan_list, SEXP args);
 SEXP call_score_sums(SEXP plan_list, SEXP args);
+SEXP call_log_posterior(SEXP plan_list, SEXP args);
+SEXP call_sample(SEXP plan_list, SEXP args);
 SEXP call_kernel_math(SEXP args);
 SEXP call_simulate(SEXP plan_list, SEXP args);
 SEXP call_state_probabilities(SEXP plan_list, SEXP args);

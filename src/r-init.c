@@ -15,6 +15,8 @@ static const R_CallMethodDef routines[] = {
     ROUTINE(history_logliks, 2),
     ROUTINE(optimise, 2),
     ROUTINE(score_sums, 2),
+    ROUTINE(log_posterior, 2),
+    ROUTINE(sample, 2),
     ROUTINE(kernel_math, 1),
     ROUTINE(simulate, 2),
     ROUTINE(state_probabilities, 2),

@@ -1,0 +1,133 @@
+# The posterior as the sampler sees it (see src/posterior.h), and where chains start.
+
+#' @param plan A plan.
+#' @param chosen List from `assign_priors()`.
+#' @param prior_only Flag.
+#' @return List of `plan` (with its design in the priors' coordinates), `chosen`, `prior_only`, and
+#'   the engine's `priors`.
+#' @noRd
+new_target <- function(plan, chosen, prior_only) {
+  predictors <- plan$predictors
+  for (part in chosen$fixed) {
+    k <- match(part$name, vapply(predictors, `[[`, "", "name"))
+    predictors[[k]] <- rebase_predictor(predictors[[k]], part)
+  }
+  plan$design <- sparse_design(predictors, length(plan$coefficients))
+  list(plan = plan, chosen = chosen, prior_only = prior_only, priors = engine_priors(plan, chosen))
+}
+
+#' @param predictor One of the plan's.
+#' @param part Its part of `assign_priors()`.
+#' @return `predictor`, as `sparse_design()` needs it, with a column for each coordinate and slot.
+#' @noRd
+rebase_predictor <- function(predictor, part) {
+  x <- predictor$x
+  own <- !predictor$offset
+  slots <- unique(predictor$slots$of[own])
+  rebased <- lapply(slots, function(slot) {
+    within <- predictor$slots$of[own] == slot
+    product <- x[, own, drop = FALSE][, within, drop = FALSE] %*% part$map[within, , drop = FALSE]
+    if (is.null(part$share)) product else round(product)
+  })
+  predictor$x <- do.call(cbind, c(rebased, list(x[, !own, drop = FALSE], x[, own, drop = FALSE] %*% part$shift)))
+  predictor$columns <- rep.int(predictor$columns, length(slots))
+  predictor$offset <- seq_len(ncol(predictor$x)) > length(predictor$columns)
+  predictor$slots$of <- c(rep(slots, each = sum(own)), predictor$slots$of[!own], 1L)
+  predictor
+}
+
+#' @inheritParams new_target
+#' @return The engine's `priors`.
+#' @noRd
+engine_priors <- function(plan, chosen) {
+  normal <- list(at = integer(), mean = double(), sd = double())
+  beta <- list(
+    at = integer(), link = integer(), a = double(), b = double(), lower = double(), upper = double(),
+    share = double()
+  )
+  for (part in chosen$fixed) {
+    n <- length(part$columns)
+    at <- part$columns - 1L
+    if (part$prior$family == "normal") {
+      normal <- Map(c, normal, list(at, rep_len(part$prior$mean, n), rep_len(part$prior$sd, n)))
+    } else {
+      added <- c(list(at, rep.int(match(part$link, link_names) - 1L, n)), beta_bounds(part))
+      beta <- Map(c, beta, lapply(added, `[`, !part$joint))
+    }
+  }
+  groups <- chosen$simplexes
+  list(
+    n_fixed = plan$n_fixed, normal = normal, beta = beta,
+    simplex = list(n = length(groups), start = cumsum(c(0L, lengths(groups))), at = unlist(groups) - 1L),
+    blocks = Map(engine_block, plan$effects, lapply(chosen$blocks, `[[`, "prior"))
+  )
+}
+
+#' @param block One of the plan's `effects`.
+#' @param prior Its prior.
+#' @return List: the block as src/effects.h has it.
+#' @noRd
+engine_block <- function(block, prior) {
+  m <- length(block$members)
+  list(
+    n_members = m, n_levels = length(block$levels), freedom = prior$df %||% 0, shape = prior$lkj %||% 1,
+    scale = if (is.null(prior$df)) rep_len(prior$sd, m) else t(chol(prior$scale)), centring = numeric(m)
+  )
+}
+
+#' @param target List from `new_target()`.
+#' @param theta Double matrix of coordinates by points.
+#' @return List of the log `density`, its `gradient`, and the point as `reported`.
+#' @noRd
+target_density <- function(target, theta) {
+  args <- engine_args(1L, priors = target$priors, prior_only = target$prior_only, theta = theta)
+  call_engine(C_log_posterior, target$plan, args)
+}
+
+#' @inheritParams target_density
+#' @param n Integer: the number of chains.
+#' @return Double matrix of coordinates by chains: scattered points where the posterior is positive.
+#' @noRd
+chain_starts <- function(target, n) {
+  plan <- target$plan
+  theta <- to_coordinates(target, search_space(plan)$basis %*% start_points(plan, n + 1L))
+  n_effects <- length(plan$coefficients) - plan$n_fixed
+  spread <- startsWith(spread_names(plan), "sd_")
+  others <- rbind(
+    matrix(stats::rnorm(n_effects * n, 0, 0.5), n_effects, n),
+    matrix(stats::runif(length(spread) * n, -0.7, 0.7) - spread, length(spread), n)
+  )
+  centre <- c(theta[, 1L], numeric(n_effects), -spread)
+  theta <- rbind(theta[, -1L, drop = FALSE], others)
+  for (trial in 1:20) {
+    invalid <- target_density(target, theta)$density == -Inf
+    if (!any(invalid)) {
+      return(theta)
+    }
+    theta[, invalid] <- (theta[, invalid] + centre) / 2
+  }
+  abort(
+    "start", "No start gave valid probabilities. With a log or identity link, an offset or a formula without ",
+    "an intercept can cause this. Use the logit link."
+  )
+}
+
+#' @param coefficients Double matrix of fixed effects by points.
+#' @inheritParams target_density
+#' @return The sampler's coordinates for them, or for a nearby point within the priors' range.
+#' @noRd
+to_coordinates <- function(target, coefficients) {
+  for (part in target$chosen$fixed) {
+    x <- solve(part$map, coefficients[part$columns, , drop = FALSE] - part$shift, tol = 0)
+    if (part$prior$family != "normal") {
+      beta <- beta_bounds(part)
+      own <- inverse_link(x, part$link) * if (part$link %in% c("logit", "cloglog")) beta$share else 1
+      place <- (own - beta$lower) / (beta$upper - beta$lower)
+      outside <- place <= 0 | place >= 1
+      place[outside] <- stats::runif(sum(outside), 0.2, 0.8)
+      x[!part$joint, ] <- stats::qlogis(place)[!part$joint, ]
+    }
+    coefficients[part$columns, ] <- x
+  }
+  coefficients
+}

@@ -1,0 +1,139 @@
+# Independent draws from a fit's prior, and how far the data moved it.
+
+#' @param fit An MCMC fit.
+#' @param n Integer.
+#' @return Double matrix of draws by the fit's columns. Under a log or identity link, draws that
+#'   give no valid probabilities are left out, so there may be fewer than `n`.
+#' @noRd
+prior_draws <- function(fit, n) {
+  plan <- fit_plan(fit)
+  chosen <- fit_priors(fit)
+  draws <- matrix(0, n, ncol(fit[[1L]]), dimnames = list(NULL, colnames(fit[[1L]])))
+  for (part in chosen$fixed) draws[, part$columns] <- coordinate_prior_draws(part, n)
+  for (group in chosen$simplexes) {
+    draws[, group] <- log(matrix(stats::rexp(n * length(group)), n) / stats::rexp(n))
+  }
+  for (k in seq_along(plan$effects)) {
+    block <- plan$effects[[k]]
+    draws[, c(block$names, effect_summary_names(block))] <- block_prior_draws(block, chosen$blocks[[k]]$prior, n)
+  }
+  draws <- to_coefficients(draws, plan, chosen)
+  if (any(plan$model$links %in% c("log", "identity"))) {
+    draws <- draws[plan_loglik(plan, t(draws[, plan$coefficients, drop = FALSE]))$loglik > -Inf, , drop = FALSE]
+  }
+  draws
+}
+
+#' @param part A predictor's part of `assign_priors()`.
+#' @inheritParams prior_draws
+#' @return Double vector: `n` draws of each of its coordinates in turn.
+#' @noRd
+coordinate_prior_draws <- function(part, n) {
+  size <- length(part$columns)
+  each <- function(x) rep(rep_len(x, size), each = n)
+  if (part$prior$family == "normal") {
+    return(stats::rnorm(n * size, each(part$prior$mean), each(part$prior$sd)))
+  }
+  beta <- lapply(beta_bounds(part), each)
+  range <- lapply(beta[c("lower", "upper")], stats::pbeta, beta$a, beta$b)
+  own <- stats::qbeta(stats::runif(n * size, range$lower, range$upper), beta$a, beta$b) / beta$share
+  own <- pmin(pmax(own, 1e-15), 1 - 1e-15)
+  link_of(own, 1 - own, beta$share, part$link)
+}
+
+#' @inheritParams coordinate_prior_draws
+#' @return List of `a`, `b`, `lower`, `upper` and `share`, by coordinate: a truncated beta prior.
+#' @noRd
+beta_bounds <- function(part) {
+  prior <- part$prior
+  bounds <- list(
+    a = prior$shape1 %||% 1, b = prior$shape2 %||% 1, lower = prior$lower %||% 0,
+    upper = pmin(prior$upper %||% 1, part$share), share = part$share
+  )
+  lapply(bounds, rep_len, length(part$columns))
+}
+
+#' @param block One of the plan's `effects`.
+#' @param prior Its prior.
+#' @inheritParams prior_draws
+#' @return Double matrix of draws by effects, standard deviations and correlations.
+#' @noRd
+block_prior_draws <- function(block, prior, n) {
+  m <- length(block$members)
+  inverse_scale <- if (prior$family == "inv_wishart") solve(chol(prior$scale))
+  t(vapply(seq_len(n), function(i) {
+    root <- if (is.null(inverse_scale)) {
+      # A Wishart's correlations have the LKJ distribution.
+      wishart <- bartlett_factor(2 * prior$lkj + m - 1, m)
+      t(wishart / sqrt(rowSums(wishart^2)) * abs(stats::rnorm(m, 0, prior$sd)))
+    } else {
+      solve(inverse_scale %*% bartlett_factor(prior$df, m), tol = 0)
+    }
+    covariance <- crossprod(root)
+    sd <- sqrt(diag(covariance))
+    effects <- matrix(stats::rnorm(length(block$columns)), ncol = m) %*% root
+    c(effects, sd, (covariance / tcrossprod(sd))[lower.tri(covariance)])
+  }, numeric(length(block$columns) + m * (m + 1L) / 2L)))
+}
+
+#' @param df Number.
+#' @param m Integer.
+#' @return Lower triangular matrix whose outer product is a standard Wishart draw.
+#' @noRd
+bartlett_factor <- function(df, m) {
+  x <- diag(sqrt(stats::rchisq(m, df - seq_len(m) + 1)), m)
+  x[lower.tri(x)] <- stats::rnorm(m * (m - 1L) / 2L)
+  x
+}
+
+#' The area that two densities have in common, from draws of each
+#' @param x,y Double vectors.
+#' @return Number from 0 to 1. It does not depend on the scale of the draws.
+#' @noRd
+density_overlap <- function(x, y) {
+  levels <- c(0, 0.004, 0.02, seq(0.06, 0.94, by = 0.11), 0.98, 0.996, 1)
+  breaks <- sort(c(stats::quantile(x, levels, names = FALSE), stats::quantile(y, levels, names = FALSE)))
+  share <- function(z) tabulate(findInterval(z, breaks) + 1L, length(breaks) + 1L) / length(z)
+  sum(pmin(share(x), share(y)))
+}
+
+# Above this overlap, Garrett and Zeger (2000) call a parameter weakly identifiable.
+weak_overlap <- 0.35
+
+#' How much the posterior overlaps the prior
+#'
+#' Where the posterior is much like the prior, the estimate comes from the prior and not from the
+#' data. The overlap is the area under both densities. Under a flat prior, more than 0.35 is the
+#' usual sign of weak identifiability; under an informative one, a high overlap may be what you meant.
+#'
+#' @param fit A fit from [fit_mcmc()].
+#' @param parameter Character vector: parameters or derived quantities. By default all parameters,
+#'   and the standard deviations and correlations of random effects.
+#' @return A data frame: `parameter`, the variables it varies by, `overlap`, and whether it is `weak`.
+#' @seealso [plot.multievent_mcmc()] draws the two densities.
+#' @references Gimenez, O., Morgan, B. J. T. and Brooks, S. P. (2009) Weak identifiability in models
+#'   for mark-recapture-recovery data. In *Modeling Demographic Processes in Marked Populations*,
+#'   1055-1067. Springer.
+#' @export
+#' @examples
+#' model <- model_mortality(fixed(r_natural = 0), causes = c("hunting", "natural"))
+#' set.seed(1)
+#' fit <- fit_mcmc(model, boar_simulated, list(r_hunting = prior_beta(380, 120)))
+#' prior_overlap(fit)
+prior_overlap <- function(fit, parameter = NULL) {
+  draws <- list(posterior = all_draws(fit), prior = reference_prior_draws(fit))
+  plan <- fit_plan(fit)
+  tables <- lapply(parameter %||% c(plan$model$parameters, spread_names(plan)), function(name) {
+    values <- lapply(draws, named_draws, name = name, plan = plan)
+    overlap <- vapply(seq_len(ncol(values$prior)), function(j) {
+      density_overlap(values$posterior[, j], values$prior[, j])
+    }, 0)
+    c(attr(values$prior, "table"), list(overlap = overlap, weak = overlap > weak_overlap))
+  })
+  stack_tables(tables, last = c("overlap", "weak"))
+}
+
+#' @inheritParams prior_draws
+#' @return The same draws at every call, whatever the user's seed.
+#' @noRd
+reference_prior_draws <- function(fit) with_seed(1L, prior_draws(fit, 4000L))

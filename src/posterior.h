@@ -1,0 +1,58 @@
+/* The log posterior density and its gradient, in coordinates without constraints: one for each
+ * fixed effect, then the random effects, then their covariances. R has rewritten the design so
+ * that each fixed effect has a prior of its own, or is one of a flat simplex. */
+#ifndef MULTIEVENT_POSTERIOR_H
+#define MULTIEVENT_POSTERIOR_H
+
+#include "effects.h"
+#include "engine.h"
+
+/* The coefficient is the coordinate. */
+typedef struct {
+  int32_t n;
+  const int32_t *at;
+  const double *mean, *sd;
+} normal_priors;
+
+/* The coordinate is the logit of a probability's place from `lower` to `upper`, and the
+ * coefficient is its link, as a part of `share`. The probability has a beta density. */
+typedef struct {
+  int32_t n;
+  const int32_t *at, *link;
+  const double *a, *b, *lower, *upper, *share;
+} beta_priors;
+
+/* Multinomial logits whose probabilities are uniform. */
+typedef struct {
+  int32_t n;
+  const int32_t *start, *at;
+} simplex_priors;
+
+typedef struct {
+  const engine *e;
+  const double *weight; /* NULL to leave the likelihood out */
+  int32_t n, n_blocks;
+  normal_priors normal;
+  beta_priors beta;
+  simplex_priors simplex;
+  const effect_block *blocks;
+} posterior;
+
+/* What one thread needs to evaluate a posterior. */
+typedef struct {
+  const posterior *target;
+  workspace *w;
+  double *coefficients, *slope;
+  double *odds, *logs, *stretch; /* [beta prior] */
+  effect_state *states;
+} density;
+
+density *density_new(const posterior *target, int32_t threads);
+
+/* -Inf where the point is not valid. */
+double density_evaluate(const density *d, const double *theta, double *gradient);
+
+/* The coefficients, then the standard deviations and correlations. */
+void density_report(const density *d, const double *theta, double *out);
+
+#endif

@@ -1,0 +1,162 @@
+/* The posterior, and chains that sample it. */
+#include "chains.h"
+#include "r-boundary.h"
+
+#include <string.h>
+
+static normal_priors read_normal(SEXP list, const int32_t n_fixed) {
+  const int32_t n = field_length(list, "at");
+  return (normal_priors){.n = n,
+                         .at = field_integers(list, "at", (size_t)n, 0, n_fixed - 1),
+                         .mean = field_doubles(list, "mean", (size_t)n),
+                         .sd = field_doubles(list, "sd", (size_t)n)};
+}
+
+static beta_priors read_beta(SEXP list, const int32_t n_fixed) {
+  const size_t n = (size_t)field_length(list, "at");
+  return (beta_priors){.n = (int32_t)n,
+                       .at = field_integers(list, "at", n, 0, n_fixed - 1),
+                       .link = field_integers(list, "link", n, 0, N_LINKS - 1),
+                       .a = field_doubles(list, "a", n),
+                       .b = field_doubles(list, "b", n),
+                       .lower = field_doubles(list, "lower", n),
+                       .upper = field_doubles(list, "upper", n),
+                       .share = field_doubles(list, "share", n)};
+}
+
+static simplex_priors read_simplex(SEXP list, const int32_t n_fixed) {
+  simplex_priors simplex = {.n = field_integer(list, "n", 0, n_fixed)};
+  simplex.start = field_offsets(list, "start", simplex.n);
+  simplex.at = field_integers(list, "at", (size_t)simplex.start[simplex.n], 0, n_fixed - 1);
+  for (int32_t k = 0; k < simplex.n; k++) {
+    if (simplex.start[k + 1] - simplex.start[k] > MAX_STATES) {
+      host_damaged("start");
+    }
+  }
+  return simplex;
+}
+
+/* Blocks follow each other: their effects fill the coefficients, and their covariances the rest. */
+static void read_blocks(SEXP list, int32_t effects_at, posterior *target) {
+  const int32_t n_coefficients = target->e->p->predictors.n_coefficients;
+  if (TYPEOF(list) != VECSXP || XLENGTH(list) > n_coefficients) {
+    host_damaged("blocks");
+  }
+  target->n = n_coefficients;
+  target->n_blocks = (int32_t)XLENGTH(list);
+  effect_block *blocks = ALLOC(effect_block, target->n_blocks);
+  for (int32_t k = 0; k < target->n_blocks; k++) {
+    SEXP x = VECTOR_ELT(list, k);
+    const int32_t m = field_integer(x, "n_members", 1, MAX_MEMBERS);
+    const double freedom = *field_doubles(x, "freedom", 1);
+    blocks[k] = (effect_block){
+        .n_members = m,
+        .n_levels = field_integer(x, "n_levels", 1, (n_coefficients - effects_at) / m),
+        .effects_at = effects_at,
+        .covariance_at = target->n,
+        .freedom = freedom,
+        .shape = *field_doubles(x, "shape", 1),
+        .scale = field_doubles(x, "scale", freedom > 0 ? at(m, m, 0) : (size_t)m),
+        .centring = field_doubles(x, "centring", (size_t)m)};
+    effects_at += m * blocks[k].n_levels;
+    target->n += m * (m + 1) / 2;
+  }
+  target->blocks = blocks;
+}
+
+static const posterior *read_posterior(SEXP plan_list, SEXP args) {
+  SEXP priors = field(args, "priors");
+  posterior *target = ALLOC(posterior, 1);
+  const engine *e = target->e = read_engine(plan_list, args);
+  const int32_t n_fixed = field_integer(priors, "n_fixed", 0, e->p->predictors.n_coefficients);
+  target->normal = read_normal(field(priors, "normal"), n_fixed);
+  target->beta = read_beta(field(priors, "beta"), n_fixed);
+  target->simplex = read_simplex(field(priors, "simplex"), n_fixed);
+  read_blocks(field(priors, "blocks"), n_fixed, target);
+  if (!field_integer(args, "prior_only", 0, 1)) {
+    target->weight = e->weight;
+  } else if (e->guarded) {
+    target->weight = ALLOC(double, engine_n_weights(e)); /* no data, but the walls still stand */
+  }
+  if (target->n < 1) {
+    host_damaged("priors");
+  }
+  return target;
+}
+
+SEXP call_log_posterior(SEXP plan_list, SEXP args) {
+  const posterior *target = read_posterior(plan_list, args);
+  const density *d = density_new(target, 1);
+  int32_t n_points = 0;
+  const double *theta = field_columns(args, "theta", target->n, &n_points);
+  const char *names[] = {"density", "gradient", "reported", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *value = REAL(set_result(result, 0, REALSXP, n_points, -1));
+  double *gradient = REAL(set_result(result, 1, REALSXP, target->n, n_points));
+  double *reported = REAL(set_result(result, 2, REALSXP, target->n, n_points));
+  for (int32_t k = 0; k < n_points; k++) {
+    const size_t i = at(k, target->n, 0);
+    value[k] = density_evaluate(d, theta + i, gradient + i);
+    density_report(d, theta + i, reported + i);
+    host_check_interrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+static metric read_metric(SEXP list, const int32_t n) {
+  metric m = {0};
+  const double *direction = field_columns(list, "direction", n, &m.rank);
+  double *wide = ALLOC(double, at(m.rank + 1, padded(n), 0));
+  memcpy(wide, field_doubles(list, "scale", (size_t)n), (size_t)n * sizeof(double));
+  for (int32_t k = 0; k < m.rank; k++) {
+    memcpy(wide + at(k + 1, padded(n), 0), direction + at(k, n, 0), (size_t)n * sizeof(double));
+  }
+  m.scale = wide;
+  m.direction = wide + padded(n);
+  m.stretch = field_doubles(list, "stretch", (size_t)m.rank);
+  return m;
+}
+
+static void show_progress(void *function, const int32_t done) {
+  if (Rf_isFunction(function)) {
+    SEXP call = PROTECT(Rf_lang2(function, PROTECT(Rf_ScalarInteger(done))));
+    Rf_eval(call, R_BaseEnv);
+    UNPROTECT(2);
+  }
+}
+
+SEXP call_sample(SEXP plan_list, SEXP args) {
+  chain_job job = {.target = read_posterior(plan_list, args),
+                   .max_depth = field_integer(args, "max_depth", 1, DEEPEST_TREE),
+                   .threads = read_threads(args),
+                   .target_accept = *field_doubles(args, "target_accept", 1),
+                   .progress = show_progress,
+                   .progress_data = field(args, "progress")};
+  const int32_t n = job.target->n;
+  const double *theta = field_columns(args, "theta", n, &job.n_chains);
+  if (job.n_chains < 1) {
+    host_damaged("theta");
+  }
+  job.n_iterations = field_integer(args, "n_iterations", 1, INT32_MAX / job.n_chains);
+  job.m = read_metric(field(args, "metric"), n);
+  const int32_t n_draws = job.n_chains * job.n_iterations;
+  const char *names[] = {"theta", "step", "draws", "gradients", "stats", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  job.theta = memcpy(REAL(set_result(result, 0, REALSXP, n, job.n_chains)), theta,
+                     at(job.n_chains, n, 0) * sizeof(double));
+  const double *step = field_doubles(args, "step", (size_t)job.n_chains);
+  job.step = memcpy(REAL(set_result(result, 1, REALSXP, job.n_chains, -1)), step,
+                    (size_t)job.n_chains * sizeof(double));
+  job.draws = REAL(set_result(result, 2, REALSXP, n_draws, n));
+  job.gradients = job.target_accept > 0 ? REAL(set_result(result, 3, REALSXP, n_draws, n)) : NULL;
+  job.stats = REAL(set_result(result, 4, REALSXP, n_draws, N_STATS));
+  random_stream *streams = ALLOC(random_stream, job.n_chains);
+  for (int32_t k = 0; k < job.n_chains; k++) {
+    streams[k] = stream_from_r();
+  }
+  job.streams = streams;
+  chains_run(&job);
+  UNPROTECT(1);
+  return result;
+}
