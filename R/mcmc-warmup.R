@@ -37,7 +37,7 @@ run_chains <- function(target, settings, threads, progress) {
     # Until the metric is known, long trajectories are wasted.
     state <- advance(lengths[[k]], settings$target_accept, min(settings$max_depth, if (k < 4L) 5L + k))
     if (k == length(lengths)) break
-    for (b in seq_along(target$priors$blocks)[k > 1L]) {
+    for (b in if (k > 1L) seq_along(target$priors$blocks)) {
       moved <- recentre(state, target$priors, b)
       state <- moved$state
       target$priors$blocks[[b]]$centring <- moved$centring
