@@ -17,7 +17,7 @@ limit_nouns <- c(
 #' @noRd
 check_limit <- function(n, what) {
   if (n > limits[[what]]) {
-    counts <- formatC(c(n, limits[[what]]), format = "d", big.mark = ",")
+    counts <- formatC(c(n, limits[[what]]), format = "f", digits = 0L, big.mark = ",")
     abort("limit", "This model has ", counts[[1L]], " ", limit_nouns[[what]], "; the limit is ", counts[[2L]], ".")
   }
 }
