@@ -41,6 +41,14 @@ assess_optimum <- function(plan, space, coefficients, run) {
   )
 }
 
+#' @inheritParams assess_optimum
+#' @return Double matrix of coefficients by coordinates, orthonormal on the scale of the predictors.
+#' @noRd
+unit_basis <- function(space) {
+  n <- ncol(space$basis)
+  if (n == 0L) space$basis else space$basis %*% backsolve(chol.default(space$metric), diag(n))
+}
+
 #' Eigenvectors of the Hessian, along the walls that hold the estimate
 #' @param unit Matrix: coefficients by coordinates, orthonormal on the scale of the predictors.
 #' @param gradient,hessian Those of the loss, in these coordinates.
@@ -90,12 +98,17 @@ wall_normals <- function(plan, parameter, coefficients) {
 #' @return `NULL` if there are none. Otherwise a list of that point, `at`, and the `directions`.
 #' @noRd
 find_redundancy <- function(plan, space, unit) {
-  at <- c(space$basis %*% start_points(plan, 1L, jitter = 0.9))
+  at <- inner_point(plan, space)
   jacobian <- jacobian_spectrum(plan, at, unit)
   if (!is.null(jacobian) && any(jacobian$null)) {
     list(at = at, directions = jacobian$directions[, jacobian$null, drop = FALSE])
   }
 }
+
+#' @inheritParams assess_optimum
+#' @return Double vector of fixed effects that give moderate, uneven probabilities.
+#' @noRd
+inner_point <- function(plan, space = search_space(plan)) c(space$basis %*% start_points(plan, 1L, jitter = 0.9))
 
 #' @param at Double vector of coefficients.
 #' @inheritParams split_at_walls
