@@ -22,7 +22,7 @@ wall_distance <- 1e-5
 #' |---|---|
 #' | `estimated` | The data determine it |
 #' | `fixed` | The model fixes it |
-#' | `boundary` | The likelihood is highest at 0 or 1, where a standard error means nothing; see [profile_interval()] |
+#' | `boundary` | The likelihood is highest at 0 or 1, with no standard error; see [profile_interval()] |
 #' | `not identifiable` | Other values fit as well, so **this one is arbitrary**; see [identifiability()] |
 #'
 #' @param fit,object A fit, from [fit_ml()] or [fit_mcmc()].
@@ -60,9 +60,12 @@ predict.multievent_fit <- function(object, newdata = NULL, parameter = NULL, lev
   plan <- fit_plan(object)
   names <- check_quantity_names(parameter, plan)
   if (!is.null(newdata)) {
-    if (!is.data.frame(newdata) || nrow(newdata) == 0L) abort("argument", "`newdata` must be a data frame with rows.")
+    if (!is.data.frame(newdata) || nrow(newdata) == 0L) {
+      abort("argument", "`newdata` must be a data frame with rows.")
+    }
     newdata <- newdata[!names(newdata) %in% c("parameter", "estimate", "se", "lower", "upper", "status")]
-    if (is.null(parameter)) names <- quantities_varying_by(plan, names, names(complete_inputs(as.list(newdata), plan)))
+    given <- names(complete_inputs(as.list(newdata), plan))
+    if (is.null(parameter)) names <- quantities_varying_by(plan, names, given)
   }
   estimate_table(object, names, newdata, level, per)
 }
@@ -86,9 +89,10 @@ estimate_table <- function(fit, names, newdata, level, per) {
   level <- check_level(level)
   per <- check_choice(per, "per", c("unit", "interval"))
   plan <- fit_plan(fit)
+  summarise <- if (is_mcmc(fit)) posterior_summary else delta_summary
   tables <- lapply(names, function(name) {
     quantity <- plan_quantity(plan, name, newdata, per)
-    summary <- if (is_mcmc(fit)) posterior_summary(fit, quantity, level) else delta_summary(fit, quantity, level)
+    summary <- summarise(fit, quantity, level)
     c(list(parameter = rep.int(name, length(quantity$fixed))), quantity$table, summary)
   })
   stack_tables(tables, last = c("estimate", "se", "lower", "upper", "status"))
@@ -104,7 +108,9 @@ stack_tables <- function(tables, last = character()) {
   names <- c(names[!names %in% last], last)
   columns <- lapply(names, function(name) {
     like <- Find(function(table) !is.null(table[[name]]), tables)[[name]]
-    parts <- lapply(tables, function(table) table[[name]] %||% take_rows(like, rep(NA_integer_, length(table[[1L]]))))
+    parts <- lapply(tables, function(table) {
+      table[[name]] %||% take_rows(like, rep(NA_integer_, length(table[[1L]])))
+    })
     column <- if (length(parts) == 1L) parts[[1L]] else do.call(c, parts)
     if (is.factor(column)) droplevels(column) else unname(column)
   })
@@ -124,7 +130,8 @@ delta_summary <- function(fit, quantity, level) {
   se[status %in% c("boundary", "not identifiable")] <- NA
   half <- stats::qnorm((1 + level) / 2) * se
   limit <- if (quantity$scale == "probability") {
-    value <- if (all(value > -wall_distance & value < 1 + wall_distance)) pmin(pmax(value, 0), 1) else refuse_improper(value)
+    if (!all(value > -wall_distance & value < 1 + wall_distance)) refuse_improper(value)
+    value <- pmin(pmax(value, 0), 1)
     function(sign) stats::plogis(stats::qlogis(value) + sign * half / (value * (1 - value)))
   } else {
     function(sign) value * exp(sign * half / value)

@@ -18,17 +18,18 @@ given_coefficients <- function(plan, parameters, coefficients) {
       values[predictor$columns] <- solve_predictor(predictor, plan, parameters)
     }
   }
-  for (name in names(parameters)) {
-    if (length(parameter_predictor(plan, name)$columns) == 0L && any(vapply(plan$rules, function(rule) name %in% names(rule$values), NA))) {
-      abort("parameters", "The model fixes `", name, "`, so it cannot be given in `parameters`.")
-    }
-  }
+  check_not_fixed(names(parameters), plan)
   known <- intersect(names(coefficients), names(values))
   values[known] <- coefficients[known]
   drawn <- Filter(function(block) anyNA(values[block$columns]), plan$effects)
-  absent <- c(names(which(is.na(values[seq_len(plan$n_fixed)]))), setdiff(unlist(lapply(drawn, effect_summary_names)), names(coefficients)))
+  absent <- c(
+    names(which(is.na(values[seq_len(plan$n_fixed)]))),
+    setdiff(unlist(lapply(drawn, effect_summary_names)), names(coefficients))
+  )
   if (length(absent) > 0L) {
-    abort("parameters", "There is no value for ", listed(absent), ". Give it in `parameters` or `coefficients`.")
+    abort(
+      "parameters", "There is no value for ", listed(absent), ". Give it in `parameters` or `coefficients`."
+    )
   }
   roots <- lapply(drawn, effect_root, values = coefficients)
   function() {
@@ -37,6 +38,18 @@ given_coefficients <- function(plan, parameters, coefficients) {
       values[columns] <- matrix(stats::rnorm(length(columns)), nrow(columns)) %*% roots[[k]]
     }
     values
+  }
+}
+
+#' @param names Character vector: the parameters given.
+#' @inheritParams given_coefficients
+#' @noRd
+check_not_fixed <- function(names, plan) {
+  fixed <- unlist(lapply(plan$rules, function(rule) names(rule$values)))
+  for (name in intersect(names, fixed)) {
+    if (length(parameter_predictor(plan, name)$columns) == 0L) {
+      abort("parameters", "The model fixes `", name, "`, so it cannot be given in `parameters`.")
+    }
   }
 }
 
@@ -95,7 +108,11 @@ effect_root <- function(block, values) {
 #' @noRd
 given_probabilities <- function(plan, parameter, parameters) {
   values <- parameters[[parameter]]
-  if (is.null(values)) abort("parameters", "`parameters` needs `", parameter, "` too: it shares a row or a formula with one given.")
+  if (is.null(values)) {
+    abort(
+      "parameters", "`parameters` needs `", parameter, "` too: it shares a row or a formula with one given."
+    )
+  }
   if (any(values < 0 | values > 1)) abort("parameters", "`", parameter, "` must be from 0 to 1.")
   predictor <- parameter_predictor(plan, parameter)
   cells <- which(plan$layout$cells$parameter == parameter)
@@ -129,13 +146,19 @@ solve_predictor <- function(predictor, plan, parameters) {
   cells <- plan$layout$cells
   places <- predictor$places
   if (any(lengths(predictor$features) > 0L)) {
-    abort("parameters", "`", format_formula(predictor$spec), "` has a covariate with many values: give its `coefficients`.")
+    abort(
+      "parameters", "`", format_formula(predictor$spec), "` has a covariate with many values: ",
+      "give its `coefficients`."
+    )
   }
   mates <- unique(as.character(cells$parameter[cells$row %in% cells$row[predictor$cells]]))
   mates <- Filter(function(name) parameter_predictor(plan, name)$n_rows > 0L, mates)
-  given <- Reduce(function(a, b) ifelse(is.na(a), b, a), lapply(mates, given_probabilities, plan = plan, parameters = parameters))
+  given <- lapply(mates, given_probabilities, plan = plan, parameters = parameters)
+  given <- Reduce(function(a, b) ifelse(is.na(a), b, a), given)
   taken <- fixed_sums(given, plan$layout)[places$index] - plan$layout$rows$literal[cells$row[places$cell]]
-  if (any(taken > places$share + 1e-9)) abort("parameters", "The values of ", listed(mates), " in one row sum past 1.")
+  if (any(taken > places$share + 1e-9)) {
+    abort("parameters", "The values of ", listed(mates), " in one row sum past 1.")
+  }
   least <- 1e-15 # stands for 0, which no link reaches
   own <- pmax(given[places$index] / places$share, least)
   eta <- link_of(own, pmin(pmax(1 - taken / places$share, least), 1 - least), places$share, predictor$link)

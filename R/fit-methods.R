@@ -18,7 +18,8 @@
 #'   `coefficients` and its `estimates`.
 #' @name fit-methods
 #' @examples
-#' fit <- fit_ml(model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural")), boar_simulated)
+#' model <- model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
+#' fit <- fit_ml(model, boar_simulated)
 #' summary(fit)
 #' confint(fit)
 #' AIC(fit, update(fit, p ~ time))
@@ -55,7 +56,10 @@ confint.multievent_ml <- function(object, parm, level = 0.95, ...) {
 check_parm <- function(parm, names) {
   chosen <- if (is.numeric(parm)) names[parm] else parm %||% names
   if (!all(chosen %in% names)) {
-    abort("argument", "`parm` must name coefficients of the fit: ", listed(names), ". For probabilities use estimates().")
+    abort(
+      "argument", "`parm` must name coefficients of the fit: ", listed(names),
+      ". For probabilities use estimates()."
+    )
   }
   chosen
 }
@@ -100,7 +104,8 @@ update.multievent_fit <- function(object, ...) {
   arguments <- c(list(model = fields$model, data = fields$data), fields$settings)
   if (!is.null(names(arguments$starts))) arguments$starts <- NULL
   arguments[names(given)[for_fit]] <- given[for_fit]
-  arguments$model <- do.call(stats::update, c(list(check_model(arguments$model)), given[!for_fit]), quote = TRUE)
+  model <- check_model(arguments$model)
+  arguments$model <- do.call(stats::update, c(list(model), given[!for_fit]), quote = TRUE)
   do.call(fitter, arguments, quote = TRUE)
 }
 

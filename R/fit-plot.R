@@ -3,7 +3,9 @@
 #' @param n Integer.
 #' @return Character vector: colours that colour-blind readers can tell apart (Okabe and Ito's).
 #' @noRd
-series_colours <- function(n) rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"), n)
+series_colours <- function(n) {
+  rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"), n)
+}
 
 #' Plot estimates
 #'
@@ -19,9 +21,14 @@ series_colours <- function(n) rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A
 #' @seealso [plot.multievent_mcmc()] for traces and densities.
 #' @export
 #' @examples
-#' model <- model_mortality(m_hunting ~ time, p ~ time, fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
+#' model <- model_mortality(
+#'   m_hunting ~ time, p ~ time, fixed(r_natural = 0, r_hunting = 0.76),
+#'   causes = c("hunting", "natural")
+#' )
 #' plot(fit_ml(model, boar_simulated), c("m_hunting", "p"))
-plot.multievent_ml <- function(x, parameter = NULL, level = 0.95, ...) plot_estimates(x, parameter, level, ...)
+plot.multievent_ml <- function(x, parameter = NULL, level = 0.95, ...) {
+  plot_estimates(x, parameter, level, ...)
+}
 
 #' @param fit A fit of either kind.
 #' @inheritParams plot.multievent_ml
@@ -29,7 +36,8 @@ plot.multievent_ml <- function(x, parameter = NULL, level = 0.95, ...) plot_esti
 #' @noRd
 plot_estimates <- function(fit, parameter, level, ...) {
   plan <- fit_plan(fit)
-  tables <- lapply(check_quantity_names(parameter, plan), panel_estimates, fit = fit, plan = plan, level = level)
+  names <- check_quantity_names(parameter, plan)
+  tables <- lapply(names, panel_estimates, fit = fit, plan = plan, level = level)
   tables <- Filter(function(table) any(table$status != "fixed"), tables)
   if (length(tables) == 0L) abort("argument", "There is nothing to plot: these parameters are all fixed.")
   with_panels(length(tables), for (table in tables) estimates_panel(table, plan$study$data, ...))
@@ -74,27 +82,55 @@ panel_estimates <- function(name, fit, plan, level) {
 #'   whether points are `joined`, and each row's `series` as a factor.
 #' @noRd
 panel_axis <- function(table, data) {
+  columns <- telling_columns(table)
+  preferred <- intersect(c("time", "Time", "cohort"), names(columns))
+  along <- c(attr(table, "curve"), preferred, rev(names(columns)), NA)[[1L]]
+  if (is.na(along)) {
+    one <- factor(character(nrow(table)))
+    return(list(title = "", x = rep(1, nrow(table)), labels = "", joined = FALSE, series = one))
+  }
+  x <- switch(along,
+    Time = columns[[along]] + data$times[[1L]],
+    time = ,
+    cohort = data$times[match(columns[[along]], data$labels)],
+    columns[[along]]
+  )
+  title <- switch(along,
+    Time = ,
+    time = if (min(x) > 1500) "Year" else "Time",
+    cohort = "Cohort",
+    along
+  )
+  list(
+    title = title, x = if (is.numeric(x)) x else as.integer(factor(x)),
+    labels = if (!is.numeric(x)) levels(factor(x)), joined = is.numeric(x),
+    series = panel_series(x, columns[names(columns) != along])
+  )
+}
+
+#' @inheritParams panel_axis
+#' @return Named list: the variables that vary, less those that a term such as `I(Age > 0)` stands for.
+#' @noRd
+telling_columns <- function(table) {
   columns <- as.list(table)[!names(table) %in% c("parameter", "estimate", "se", "lower", "upper", "status")]
   columns <- Filter(function(column) length(unique(column)) > 1L, columns)
   made <- grepl("(", names(columns), fixed = TRUE)
   within <- vapply(names(columns), function(name) any(grepl(name, names(columns)[made], fixed = TRUE)), NA)
   counts <- vapply(columns, function(column) length(unique(column)), 0L)
-  columns <- columns[made | !within | counts > max(0L, counts[made])]
-  along <- c(attr(table, "curve"), intersect(c("time", "Time", "cohort"), names(columns)), rev(names(columns)))[1L]
-  if (is.null(along) || is.na(along)) {
-    return(list(title = "", x = rep(1, nrow(table)), labels = "", joined = FALSE, series = factor(character(nrow(table)))))
+  columns[made | !within | counts > max(0L, counts[made])]
+}
+
+#' @param x Vector: each row's place on the axis.
+#' @param columns Named list of the other variables.
+#' @return Factor: each row's series, named by the variables that `x` does not decide.
+#' @noRd
+panel_series <- function(x, columns) {
+  columns <- Filter(function(column) max(group_ids(list(x, column), length(x))) > length(unique(x)), columns)
+  if (length(columns) == 0L) {
+    return(factor(character(length(x))))
   }
-  x <- columns[[along]]
-  dated <- along %in% c("time", "cohort", "Time")
-  if (dated) x <- if (along == "Time") x + data$times[[1L]] else data$times[match(x, data$labels)]
-  others <- Filter(function(column) max(group_ids(list(x, column), length(x))) > length(unique(x)), columns[names(columns) != along])
-  if (!anyDuplicated(x)) others <- list()
-  series <- if (length(others) > 0L) do.call(paste, c(Map(series_label, names(others), others), sep = ", ")) else character(nrow(table))
-  list(
-    title = if (!dated) along else if (along == "cohort") "Cohort" else if (min(x) > 1500) "Year" else "Time",
-    x = if (is.numeric(x)) x else as.integer(factor(x)), labels = if (!is.numeric(x)) levels(factor(x)),
-    joined = is.numeric(x), series = factor(series, unique(series))
-  )
+  series <- do.call(paste, c(unname(Map(series_label, names(columns), columns)), sep = ", "))
+  factor(series, unique(series))
 }
 
 #' @param name String: a column of estimates.
@@ -103,7 +139,10 @@ panel_axis <- function(table, data) {
 #' @noRd
 series_label <- function(name, value) {
   name <- sub("^I[(](.*)[)]$", "\\1", name)
-  if (is.logical(value)) ifelse(value, name, paste("not", name)) else paste(name, format(value, digits = 3L, trim = TRUE, justify = "none"))
+  if (is.logical(value)) {
+    return(ifelse(value, name, paste("not", name)))
+  }
+  paste(name, format(value, digits = 3L, trim = TRUE, justify = "none"))
 }
 
 #' @inheritParams panel_axis
@@ -132,7 +171,12 @@ estimates_panel <- function(table, data, ...) {
     rows <- which(shown & as.integer(axis$series) == k)
     draw_series(x[rows], table[rows, ], colours[[k]], symbols[[k]], axis$joined, !is.null(curve))
   }
-  if (n > 1L) graphics::legend("top", levels(axis$series), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L), cex = 0.85)
+  if (n > 1L) {
+    graphics::legend(
+      "top", levels(axis$series),
+      col = colours, pch = symbols, bty = "n", ncol = min(n, 3L), cex = 0.85
+    )
+  }
   notes <- c(
     if (any(table$status == "boundary")) "x: on the boundary",
     if (!all(shown)) paste(sum(!shown), "not identifiable, left out")

@@ -25,7 +25,8 @@ print_fit_title <- function(fit, method) {
   fields <- fit_fields(fit)
   cat(model_titles[[fields$model$kind]], ", fitted by ", method, "\n", sep = "")
   cat(paste0("  ", formula_lines(fields$model), "\n"), sep = "")
-  cat("Data: ", format(sum(fields$data$freq), big.mark = ",", scientific = FALSE), " histories over ", length(fields$data$times), " occasions\n", sep = "")
+  count <- format(sum(fields$data$freq), big.mark = ",", scientific = FALSE)
+  cat("Data: ", count, " histories over ", length(fields$data$times), " occasions\n", sep = "")
 }
 
 #' @param fit An ML fit.
@@ -40,8 +41,9 @@ print_ml_header <- function(fit, table) {
   ))
   n_best <- sum(fit$starts$deviance < -2 * fit$loglik + same_deviance)
   n_starts <- nrow(fit$starts)
-  cat(n_best, " of ", n_starts, if (n_starts == 1L) " start" else " starts", " reached the best value", sep = "")
-  cat(if (n_best == 1L && n_starts > 1L) ": there may be a better one, so try more `starts`", "\n", sep = "")
+  cat(n_best, "of", n_starts, if (n_starts == 1L) "start" else "starts", "reached the best value")
+  if (n_best == 1L && n_starts > 1L) cat(": there may be a better one, so try more `starts`")
+  cat("\n")
   if (fit$c_hat != 1) cat("Standard errors allow for c-hat = ", signif(fit$c_hat, 3L), "\n", sep = "")
   if (!fit$converged) cat("THE SEARCH DID NOT END AT A MAXIMUM: the estimates cannot be trusted\n")
   notes <- c(boundary = "On the boundary", "not identifiable" = "Not identifiable, so arbitrary")
@@ -63,7 +65,9 @@ print_estimates <- function(table, most) {
     cat("\n")
     print(format_estimates(shown), row.names = FALSE, right = FALSE)
   }
-  if (length(hidden) > 0L) cat("\nestimates() lists ", toString(intersect(table$parameter, hidden)), "\n", sep = "")
+  if (length(hidden) > 0L) {
+    cat("\nestimates() lists ", toString(intersect(table$parameter, hidden)), "\n", sep = "")
+  }
 }
 
 #' @inheritParams print_estimates
@@ -73,7 +77,8 @@ format_estimates <- function(table) {
   table$status[table$status == "estimated"] <- NA
   table <- table[!vapply(table, function(column) all(is.na(column)), NA)]
   table[] <- Map(function(column, name) {
-    text <- if (name %in% c("estimate", "se", "lower", "upper")) sprintf("%.4f", column) else format(column, digits = 4L)
+    is_result <- name %in% c("estimate", "se", "lower", "upper")
+    text <- if (is_result) sprintf("%.4f", column) else format(column, digits = 4L)
     replace(as.character(text), is.na(column), "")
   }, table, names(table))
   table

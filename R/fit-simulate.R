@@ -42,7 +42,9 @@ simulate.multievent_model <- function(object, nsim = 1, seed = NULL, parameters 
   check_no_dots(...)
   check_model(object)
   if (is.null(releases) == is.null(data)) {
-    abort("argument", "Give either `releases`, the animals marked at each occasion, or `data` to take them from.")
+    abort(
+      "argument", "Give either `releases`, the animals marked at each occasion, or `data` to take them from."
+    )
   }
   plan <- make_plan(object, data %||% released_histories(releases, object))
   draw <- given_coefficients(plan, parameters, coefficients)
@@ -67,10 +69,20 @@ with_seed <- function(seed, code) {
   if (!is.null(seed)) {
     seed <- check_count(seed, "seed", min = -.Machine$integer.max)
     before <- globalenv()$.Random.seed
-    on.exit(if (is.null(before)) rm(".Random.seed", envir = globalenv()) else list2env(list(.Random.seed = before), globalenv()))
+    on.exit(restore_seed(before))
     set.seed(seed)
   }
   code
+}
+
+#' @param seed The generator's state to go back to, or `NULL` if it had none.
+#' @noRd
+restore_seed <- function(seed) {
+  if (is.null(seed)) {
+    rm(".Random.seed", envir = globalenv())
+  } else {
+    list2env(list(.Random.seed = seed), globalenv())
+  }
 }
 
 #' @param plan A plan.
@@ -111,8 +123,8 @@ plan_simulator <- function(plan) {
     data$events <- matrix(code[drawn$events + 2L], length(animals$history))[, occasion, drop = FALSE]
     data$event_labels <- sorted
     data$removed <- drawn$removed
-    states <- matrix(c(NA, plan$model$states)[drawn$states + 2L], length(animals$history))[, occasion, drop = FALSE]
-    `attr<-`(data, "states", `colnames<-`(states, data$labels))
+    states <- matrix(c(NA, plan$model$states)[drawn$states + 2L], length(animals$history))
+    `attr<-`(data, "states", `colnames<-`(states[, occasion, drop = FALSE], data$labels))
   }
 }
 
@@ -128,7 +140,9 @@ data_event_labels <- function(model, data) {
 #' @param labels Character vector.
 #' @return The same, in the order that histories keep them: numbers first.
 #' @noRd
-sort_event_labels <- function(labels) labels[order(suppressWarnings(as.double(labels)), labels, method = "radix")]
+sort_event_labels <- function(labels) {
+  labels[order(suppressWarnings(as.double(labels)), labels, method = "radix")]
+}
 
 #' @inheritParams simulate_sets
 #' @return Double array of occasions by (first or later encounter) by events: the share removed. Where
@@ -171,7 +185,9 @@ released_histories <- function(releases, model) {
     even[, revealing] <- (releases + rep(rev(seq_along(revealing)) - 1L, each = n)) %/% length(revealing)
     releases <- even
   }
-  if (ncol(releases) >= length(model$events)) abort("argument", "`releases` has more columns than the model has events other than 0.")
+  if (ncol(releases) >= length(model$events)) {
+    abort("argument", "`releases` has more columns than the model has events other than 0.")
+  }
   cells <- which(releases > 0, arr.ind = TRUE)
   events <- matrix("0", nrow(cells), n, dimnames = list(NULL, labels))
   events[cbind(seq_len(nrow(cells)), cells[, 1L])] <- model$events[cells[, 2L] + 1L]

@@ -15,22 +15,32 @@
 #' @examples
 #' model_mortality(p ~ time, fixed(p = 0, where = Age < 4), causes = c("power", "other"))
 fixed <- function(..., where = NULL) {
-  values <- list(...)
+  values <- check_fixed_values(list(...))
+  where <- substitute(where)
+  if (is.character(where)) abort("formula", "`where` is a condition such as `Age < 4`, without quotes.")
+  if (isTRUE(where)) where <- NULL
+  scope <- if (!is.null(where)) capture_scope(call("I", where), parent.frame()) else list()
+  rule <- list(values = values, where = where, scope = scope)
+  class(rule) <- "multievent_fixed"
+  rule
+}
+
+#' @param values List: the dots of `fixed()`.
+#' @return Named double vector.
+#' @noRd
+check_fixed_values <- function(values) {
   if (length(values) == 0L || is.null(names(values)) || !all(nzchar(names(values)))) {
     abort("formula", "fixed() takes parameters by name, as in `fixed(p = 0, where = Age < 4)`.")
+  }
+  if (anyDuplicated.default(names(values))) {
+    abort("formula", "fixed() has two values for `", names(values)[duplicated(names(values))][[1L]], "`.")
   }
   for (k in seq_along(values)) {
     if (!is_number(values[[k]]) || values[[k]] < 0 || values[[k]] > 1) {
       abort("formula", "The fixed value of `", names(values)[[k]], "` must be one number from 0 to 1.")
     }
   }
-  where <- substitute(where)
-  if (is.character(where)) abort("formula", "`where` is a condition such as `Age < 4`, without quotes.")
-  if (isTRUE(where)) where <- NULL
-  scope <- if (!is.null(where)) capture_scope(call("I", where), parent.frame()) else list()
-  rule <- list(values = vapply(values, as.double, 0), where = where, scope = scope)
-  class(rule) <- "multievent_fixed"
-  rule
+  vapply(values, as.double, 0)
 }
 
 #' Sort a constructor's dots into formulas and fixed values
@@ -51,8 +61,8 @@ read_formulas <- function(items) {
     } else if (!is.null(item)) {
       if (nzchar(name)) abort("argument", "Unknown argument: `", name, "`.")
       abort(
-        "formula", "A model takes formulas such as `phi ~ time` and calls of fixed(), not an object of class `",
-        class(item)[[1L]], "`. Its other arguments must be named."
+        "formula", "A model takes formulas such as `phi ~ time` and calls of fixed(), not an object of ",
+        "class `", class(item)[[1L]], "`. Its other arguments must be named."
       )
     }
   }
@@ -72,7 +82,8 @@ read_formula <- function(formula, name) {
     abort("formula", "The left of `", deparse1(formula), "` must be a parameter, or several joined by `+`.")
   }
   rhs <- formula[[length(formula)]]
-  list(parameters = all.vars(left), rhs = rhs, scope = capture_scope(rhs, environment(formula) %||% baseenv()))
+  scope <- capture_scope(rhs, environment(formula) %||% baseenv())
+  list(parameters = all.vars(left), rhs = rhs, scope = scope)
 }
 
 #' @param spec List from `read_formula()`.
@@ -101,14 +112,16 @@ check_formula_parameters <- function(given, parameters) {
   }
   taken <- character()
   for (spec in given$formulas) {
-    if (!all(spec$parameters %in% parameters)) refuse(setdiff(spec$parameters, parameters), format_formula(spec))
+    unknown <- setdiff(spec$parameters, parameters)
+    if (length(unknown) > 0L) refuse(unknown, format_formula(spec))
     if (any(spec$parameters %in% taken)) {
       abort("formula", "There are two formulas for ", listed(intersect(spec$parameters, taken)), ".")
     }
     taken <- c(taken, spec$parameters)
   }
   for (rule in given$fixed) {
-    if (!all(names(rule$values) %in% parameters)) refuse(setdiff(names(rule$values), parameters), format_fixed(rule))
+    unknown <- setdiff(names(rule$values), parameters)
+    if (length(unknown) > 0L) refuse(unknown, format_fixed(rule))
   }
 }
 

@@ -9,7 +9,8 @@ limit_nouns <- c(
   states = "states, or rows or columns in a pattern", events = "events", steps = "steps in one stage",
   coefficients = "coefficients", columns = "columns in one formula's design",
   cells = "distinct combinations of parameters and covariates",
-  effects = "random effects with one label", draws = "values to draw (chains times iterations times variables)"
+  effects = "random effects with one label",
+  draws = "values to draw (chains times iterations times variables)"
 )
 
 #' @param n Number: the size asked for.
@@ -18,6 +19,8 @@ limit_nouns <- c(
 check_limit <- function(n, what) {
   if (n > limits[[what]]) {
     counts <- formatC(c(n, limits[[what]]), format = "f", digits = 0L, big.mark = ",")
-    abort("limit", "This model has ", counts[[1L]], " ", limit_nouns[[what]], "; the limit is ", counts[[2L]], ".")
+    abort(
+      "limit", "This model has ", counts[[1L]], " ", limit_nouns[[what]], "; the limit is ", counts[[2L]], "."
+    )
   }
 }

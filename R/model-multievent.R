@@ -110,7 +110,9 @@ new_model <- function(items, kind, states, events, initial, transition, event, l
     initial = if (is.null(initial)) list() else read_stage(initial, "initial", "new", states),
     transition = read_stage(transition, "transition", states, states),
     event = read_stage(event, "event", states, events),
-    seniority = if (is.null(seniority)) list() else read_stage(seniority, "seniority", "alive", c("senior", "recruit"))
+    seniority = as.list(if (!is.null(seniority)) {
+      read_stage(seniority, "seniority", "alive", c("senior", "recruit"))
+    })
   )
   cells <- unlist(lapply(unlist(patterns, recursive = FALSE), t.default), use.names = FALSE)
   parameters <- unique.default(cells[grepl(name_syntax, cells, perl = TRUE)])
@@ -153,10 +155,15 @@ check_links <- function(links, parameters) {
     return(all_links)
   }
   if (!is.character(links) || is.null(names(links)) || !all(names(links) %in% parameters)) {
-    abort("argument", "`links` must be named after parameters, as in `c(p = \"log\")`: ", listed(parameters, 30L), ".")
+    abort(
+      "argument", "`links` must be named after parameters, as in `c(p = \"log\")`: ",
+      listed(parameters, 30L), "."
+    )
   }
   links[links %in% "mlogit"] <- "logit"
-  for (name in names(links)) all_links[[name]] <- check_choice(links[[name]], paste("the link of", name), link_names)
+  for (name in names(links)) {
+    all_links[[name]] <- check_choice(links[[name]], paste("the link of", name), link_names)
+  }
   all_links
 }
 
@@ -179,7 +186,10 @@ check_model_formulas <- function(model) {
   layout <- model_layout(model)
   for (spec in model$formulas) {
     if (length(unique.default(model$links[spec$parameters])) > 1L) {
-      abort("formula", "The parameters of `", format_formula(spec), "` share a predictor, so they need the same link.")
+      abort(
+        "formula", "The parameters of `", format_formula(spec),
+        "` share a predictor, so they need the same link."
+      )
     }
     check_symbols_allowed(all.vars(spec$rhs), spec$parameters, format_formula(spec), model)
   }
@@ -204,7 +214,8 @@ check_symbols_allowed <- function(symbols, parameters, text, model) {
   if ("class" %in% symbols && model$classes < 2L) {
     abort("formula", "`", text, "` uses `class`, which needs a model with `classes = 2` or more.")
   }
-  since_marking <- symbols[symbols %in% c("age", "Age", "cohort", "Cohort", if (model$given == "ever_seen") "animal")]
+  unknowable <- c("age", "Age", "cohort", "Cohort", if (model$given == "ever_seen") "animal")
+  since_marking <- symbols[symbols %in% unknowable]
   if (length(since_marking) > 0L && (model$reversed || model$given == "ever_seen")) {
     abort(
       "formula", "`", text, "` uses ", listed(since_marking), ". This model also describes animals ",
@@ -233,7 +244,9 @@ check_model <- function(model) {
   check_format_version(model[["version"]], "model")
   remembered("models", model, 4L, function() {
     sound <- tryCatch(is_sound_model(model), error = function(e) FALSE)
-    if (!isTRUE(sound)) abort("object", "This model object is damaged. Change a model with update(), not by assignment.")
+    if (!isTRUE(sound)) {
+      abort("object", "This model object is damaged. Change a model with update(), not by assignment.")
+    }
   })
   model
 }

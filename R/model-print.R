@@ -14,7 +14,8 @@ print.multievent_model <- function(x, ...) {
   for (stage in stage_names) {
     for (k in seq_along(x$patterns[[stage]])) {
       title <- names(x$patterns[[stage]])[[k]]
-      cat("\n", toupper(substr(stage, 1L, 1L)), substring(stage, 2L), if (title != stage) c(": ", title), "\n", sep = "")
+      heading <- c(toupper(substr(stage, 1L, 1L)), substring(stage, 2L), if (title != stage) c(": ", title))
+      cat("\n", heading, "\n", sep = "")
       print(x$patterns[[stage]][[k]], quote = FALSE)
     }
   }
@@ -30,8 +31,6 @@ print.multievent_model <- function(x, ...) {
 #' @noRd
 formula_lines <- function(model) {
   links <- vapply(model$formulas, function(spec) model$links[[spec$parameters[[1L]]]], "")
-  c(
-    paste0(vapply(model$formulas, format_formula, ""), ifelse(links == "logit", "", paste0("  (", links, " link)"))),
-    vapply(model$fixed, format_fixed, "")
-  )
+  notes <- ifelse(links == "logit", "", paste0("  (", links, " link)"))
+  c(paste0(vapply(model$formulas, format_formula, ""), notes), vapply(model$fixed, format_fixed, ""))
 }

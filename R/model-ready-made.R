@@ -153,7 +153,9 @@ model_multistate <- function(..., states, uncertain = FALSE, links = NULL) {
   if (missing(states)) abort("argument", "model_multistate() needs the live `states`, by name.")
   states <- check_labels(states, "states")
   n <- length(states)
-  if (n < 2L || "dead" %in% states) abort("argument", "`states` must list two or more live states, without `dead`.")
+  if (n < 2L || "dead" %in% states) {
+    abort("argument", "`states` must list two or more live states, without `dead`.")
+  }
   uncertain <- check_flag(uncertain, "uncertain")
   live <- seq_len(n)
   all <- seq_len(n + 1L)
@@ -168,7 +170,8 @@ model_multistate <- function(..., states, uncertain = FALSE, links = NULL) {
       n + 1L, n + 2L, list("*", 1L, 1L), list("*", live + 1L, n + 2L), list("delta", live + 1L, live + 1L)
     )
   }
-  movement <- sparse_pattern(n + 1L, n + 1L, list("psi", rep(live, n), rep(live, each = n)), list("*", all, all))
+  moves <- list("psi", rep(live, n), rep(live, each = n))
+  movement <- sparse_pattern(n + 1L, n + 1L, moves, list("*", all, all))
   new_model(
     list(...), "multistate",
     states = c(states, "dead"), events = c("0", codes), initial = if (uncertain) shares_pattern(n),
@@ -216,6 +219,7 @@ model_mortality <- function(..., causes, links = NULL) {
   }
   n <- length(causes) + 2L
   dying <- seq_along(causes) + 1L
+  aliases <- `names<-`(as.character(c(1L, dying)), c("alive", causes))
   new_model(
     list(...), "mortality",
     states = c("alive", causes, "dead"), events = seq_len(n) - 1L,
@@ -223,7 +227,7 @@ model_mortality <- function(..., causes, links = NULL) {
     transition = sparse_pattern(n, n, list("*", 1L, 1L), list(mortalities, 1L, dying), list("*", 2:n, n)),
     event = sparse_pattern(n, n, list("*", 1:n, 1L), list(c("p", reports), 1:(n - 1L), 2:n)),
     links = links, rates = mortalities, shifts = `names<-`(rep(-1L, n - 2L), reports),
-    aliases = `names<-`(as.character(c(1L, dying)), c("alive", causes))[!grepl("^[0-9]+$", c("alive", causes))],
+    aliases = aliases[!grepl("^[0-9]+$", names(aliases))],
     derived = list(survival = list(rest = mortalities[[1L]]))
   )
 }

@@ -95,7 +95,9 @@ evaluate_variable <- function(expr, columns, scope, n) {
   }
   value <- run(columns)
   if (!is.atomic(value) || NROW(value) != n || is.complex(value)) {
-    abort("formula", "The term `", expression_label(expr), "` must give one value for each row of its variables.")
+    abort(
+      "formula", "The term `", expression_label(expr), "` must give one value for each row of its variables."
+    )
   }
   long <- setdiff(intersect(names(scope)[lengths(scope) > 1L], all.vars(expr)), names(columns))
   if (length(long) > 0L) check_not_recycled(value, run, columns, expr, long)

@@ -13,11 +13,12 @@ new_sites <- function(plan, cells, newdata, per) {
   inputs <- complete_inputs(table, plan)
   mate <- function(rows, cell) {
     at <- lapply(inputs, take_rows, rows)
-    at[cell_symbols] <- lapply(plan$layout$cells[cell_symbols], function(x) take_rows(x, rep.int(cell, length(rows))))
+    at[cell_symbols] <- lapply(plan$layout$cells[cell_symbols], take_rows, rep.int(cell, length(rows)))
     new_mate(plan, cell, at, length(rows))
   }
   rates <- per == "interval" && any(plan$layout$rows$stay[plan$layout$cells$row[cells]] > 0L)
-  interval <- if (rates) new_intervals(inputs, plan, plan$layout$cells$shift[[cells[[1L]]]], length(matched$row))
+  shift <- plan$layout$cells$shift[[cells[[1L]]]]
+  interval <- if (rates) new_intervals(inputs, plan, shift, length(matched$row))
   list(table = table, cell = matched$cell, mate = mate, interval = interval)
 }
 
@@ -33,16 +34,19 @@ match_cells <- function(plan, cells, newdata) {
   row <- rep(seq_len(nrow(newdata)), each = length(cells))
   cell <- rep.int(cells, nrow(newdata))
   fits <- rep.int(TRUE, length(row))
-  for (symbol in given) fits <- fits & (as.character(layout[[symbol]])[cell] == as.character(newdata[[symbol]])[row]) %in% TRUE
+  for (symbol in given) {
+    fits <- fits & (as.character(layout[[symbol]])[cell] == as.character(newdata[[symbol]])[row]) %in% TRUE
+  }
   unmatched <- setdiff(seq_len(nrow(newdata)), row[fits])
   if (length(unmatched) > 0L) {
     values <- vapply(newdata[given], function(x) as.character(x[[unmatched[[1L]]]]), "")
     abort(
-      "newdata", "`", layout$parameter[[cells[[1L]]]], "` has no cell with ", paste(given, "=", values, collapse = " and "),
-      ", as row ", unmatched[[1L]], " of `newdata` asks."
+      "newdata", "`", layout$parameter[[cells[[1L]]]], "` has no cell with ",
+      paste(given, "=", values, collapse = " and "), ", as row ", unmatched[[1L]], " of `newdata` asks."
     )
   }
-  list(row = row[fits], cell = cell[fits], added = lapply(layout[setdiff(needed, given)], take_rows, cell[fits]))
+  added <- lapply(layout[setdiff(needed, given)], take_rows, cell[fits])
+  list(row = row[fits], cell = cell[fits], added = added)
 }
 
 #' Put the model's own variables in their usual form, and fill in those that others imply
@@ -61,11 +65,14 @@ complete_inputs <- function(inputs, plan) {
       )
     }
     inputs[[symbol]] <- new_factor(occasion, data$labels)
-    implied <- if (symbol == "time") c(list(Time = data$times - data$times[[1L]]), data$occasions) else list(Cohort = data$times - data$times[[1L]])
+    elapsed <- round_time(data$times - data$times[[1L]])
+    implied <- if (symbol == "time") c(list(Time = elapsed), data$occasions) else list(Cohort = elapsed)
     implied <- implied[setdiff(names(implied), names(inputs))]
     inputs[names(implied)] <- lapply(implied, take_rows, occasion)
   }
-  if ("age" %in% names(inputs)) inputs[["Age"]] <- inputs[["Age"]] %||% suppressWarnings(as.double(as.character(inputs[["age"]])))
+  if ("age" %in% names(inputs) && !"Age" %in% names(inputs)) {
+    inputs[["Age"]] <- suppressWarnings(as.double(as.character(inputs[["age"]])))
+  }
   if ("Age" %in% names(inputs)) inputs[["age"]] <- factor(inputs[["age"]] %||% inputs[["Age"]])
   inputs
 }
@@ -84,7 +91,9 @@ new_intervals <- function(inputs, plan, shift, n) {
   if (!is.null(inputs[["time"]])) {
     return(lengths[pmax(match(unclass(inputs[["time"]]), plan$study$occasion) - shift, 1L)])
   }
-  if (length(unique(lengths)) > 1L) abort("newdata", "The intervals differ, so `newdata` needs `time` or a positive `interval`.")
+  if (length(unique(lengths)) > 1L) {
+    abort("newdata", "The intervals differ, so `newdata` needs `time` or a positive `interval`.")
+  }
   rep.int(lengths[[1L]], n)
 }
 
@@ -117,7 +126,8 @@ new_mate <- function(plan, cell, inputs, n) {
 new_condition <- function(rule, plan, inputs, n) {
   variable <- rule$variables[[1L]]
   training <- variable_at(variable, cell_places(plan, rule$cells, reached = FALSE), plan)
-  new_variable_values(variable, list(training = `names<-`(list(training), variable$label)), inputs, n)
+  training <- `names<-`(list(training), variable$label)
+  new_variable_values(variable, list(training = training), inputs, n)
 }
 
 #' @param predictor One of the plan's.
@@ -125,10 +135,14 @@ new_condition <- function(rule, plan, inputs, n) {
 #' @return As `typical_design()`, for the rows of `inputs`.
 #' @noRd
 new_design <- function(predictor, plan, inputs, n) {
-  if (predictor$n_rows == 0L) abort("newdata", "The data never reach `", predictor$name, "`, so it has no estimate.")
+  if (predictor$n_rows == 0L) {
+    abort("newdata", "The data never reach `", predictor$name, "`, so it has no estimate.")
+  }
   variables <- predictor$variables[seq_len(nrow(predictor$factors))]
   frame <- lapply(variables, new_variable_values, predictor = predictor, inputs = inputs, n = n)
-  for (k in seq_along(frame)) check_new_levels(frame[[k]], predictor$codings[[k]], names(frame)[[k]], predictor)
+  for (k in seq_along(frame)) {
+    check_new_levels(frame[[k]], predictor$codings[[k]], names(frame)[[k]], predictor)
+  }
   x <- design_columns(predictor, frame, n)$x
   check_estimable(x, predictor)
   k <- match(predictor$name, vapply(plan$predictors, `[[`, "", "name"))
@@ -168,11 +182,12 @@ check_new_levels <- function(value, coding, label, predictor) {
 #' @noRd
 check_estimable <- function(x, predictor) {
   aliases <- predictor$aliases
-  gap <- x[, aliases$dropped, drop = FALSE] - x[, predictor$kept[!predictor$offset], drop = FALSE] %*% aliases$of_kept
+  kept <- x[, predictor$kept[!predictor$offset], drop = FALSE]
+  gap <- x[, aliases$dropped, drop = FALSE] - kept %*% aliases$of_kept
   if (any(abs(gap) > 1e-6 * (1 + rowSums(abs(x))))) {
     abort(
-      "newdata", "`newdata` asks for `", format_formula(predictor$spec), "` at a combination of values that the ",
-      "data do not reach, so it has no estimate. estimates() lists those they do."
+      "newdata", "`newdata` asks for `", format_formula(predictor$spec), "` at a combination of values ",
+      "that the data do not reach, so it has no estimate. estimates() lists those they do."
     )
   }
 }
@@ -184,9 +199,13 @@ check_estimable <- function(x, predictor) {
 #' @noRd
 new_variable_values <- function(variable, predictor, inputs, n) {
   absent <- setdiff(variable$symbols, names(inputs))
-  if (length(absent) > 0L) abort("newdata", "`newdata` needs ", listed(absent), ", for `", origin_text(variable$origin), "`.")
+  if (length(absent) > 0L) {
+    abort("newdata", "`newdata` needs ", listed(absent), ", for `", origin_text(variable$origin), "`.")
+  }
   inputs <- inputs[variable$symbols]
-  if (anyNA(inputs, recursive = TRUE)) abort("newdata", "`newdata` has a missing value in ", listed(variable$symbols), ".")
+  if (anyNA(inputs, recursive = TRUE)) {
+    abort("newdata", "`newdata` has a missing value in ", listed(names(Filter(anyNA, inputs))), ".")
+  }
   value <- if (is.symbol(variable$expr)) inputs[[1L]] else evaluate_beside_fit(variable, predictor, inputs, n)
   if (length(unusable_rows(value)) > 0L) {
     abort("newdata", "The term `", variable$label, "` is missing or infinite for some of `newdata`.")
@@ -199,12 +218,12 @@ new_variable_values <- function(variable, predictor, inputs, n) {
 #' @return As `new_variable_values()`.
 #' @noRd
 evaluate_beside_fit <- function(variable, predictor, inputs, n) {
-  old <- if (variable$kind == "table") predictor$training[[variable$label]] else list(inputs = variable$inputs, distinct = variable$value)
+  old <- predictor$training[[variable$label]]
+  if (variable$kind != "table") old <- list(inputs = variable$inputs, distinct = variable$value)
   n_old <- NROW(old$distinct)
-  joined <- Map(function(before, new) {
-    if (is.factor(before)) factor(c(as.character(before), as.character(new)), union(levels(before), new), ordered = is.ordered(before)) else c(before, if (is.factor(new)) as.character(new) else new)
-  }, old$inputs, inputs)
-  value <- evaluate_variable(stats::makepredictcall(old$distinct, variable$expr), joined, variable$origin$scope, n_old + n)
+  joined <- Map(join_inputs, old$inputs, inputs)
+  expr <- stats::makepredictcall(old$distinct, variable$expr)
+  value <- evaluate_variable(expr, joined, variable$origin$scope, n_old + n)
   if (isTRUE(all.equal(as.vector(take_rows(value, seq_len(n_old))), as.vector(old$distinct)))) {
     return(take_rows(value, n_old + seq_len(n)))
   }
@@ -212,11 +231,22 @@ evaluate_beside_fit <- function(variable, predictor, inputs, n) {
   seen <- match(id[n_old + seq_len(n)], id[seq_len(n_old)])
   if (anyNA(seen)) {
     abort(
-      "newdata", "The term `", variable$label, "` depends on all the values it is given, so it cannot take new ones. ",
-      "Use scale(), or write its constants as numbers."
+      "newdata", "The term `", variable$label, "` depends on all the values it is given, so it cannot ",
+      "take new ones. Use scale(), or write its constants as numbers."
     )
   }
   take_rows(old$distinct, seen)
+}
+
+#' @param before,new Vectors or factors: a variable in the fit, and in `newdata`.
+#' @return Both, in the form of `before`.
+#' @noRd
+join_inputs <- function(before, new) {
+  if (is.factor(new)) new <- as.character(new)
+  if (!is.factor(before)) {
+    return(c(before, new))
+  }
+  factor(c(as.character(before), new), union(levels(before), new), ordered = is.ordered(before))
 }
 
 #' @param cells Integer vector: a cell of survival and one of seniority.
@@ -228,7 +258,9 @@ new_growth_sites <- function(plan, cells, newdata, per) {
   data <- plan$study$data
   if (!is.null(later[["time"]])) {
     later[["time"]] <- data$labels[unclass(complete_inputs(later["time"], plan)[["time"]]) + 1L]
-    if (anyNA(later[["time"]])) abort("newdata", "No interval starts at the last occasion, so it has no growth rate.")
+    if (anyNA(later[["time"]])) {
+      abort("newdata", "No interval starts at the last occasion, so it has no growth rate.")
+    }
   }
   for (symbol in intersect(c("Time", names(data$occasions)), names(later))) later[[symbol]] <- NULL
   for (symbol in names(data$occasions)) later[[symbol]] <- newdata[[paste0(symbol, "_next")]]
@@ -236,5 +268,6 @@ new_growth_sites <- function(plan, cells, newdata, per) {
     step <- new_intervals(complete_inputs(as.list(newdata), plan), plan, 0L, nrow(newdata))
     later[["Time"]] <- newdata[["Time"]] + step
   }
-  list(new_sites(plan, cells[[1L]], newdata, per), new_sites(plan, cells[[2L]], covariate_frame(later, nrow(newdata)), per))
+  later <- covariate_frame(later, nrow(newdata))
+  list(new_sites(plan, cells[[1L]], newdata, per), new_sites(plan, cells[[2L]], later, per))
 }

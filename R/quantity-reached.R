@@ -46,7 +46,8 @@ typical_inputs <- function(variable, plan) {
 #' @noRd
 row_variables <- function(plan, cells) {
   mates <- which(plan$layout$cells$row %in% plan$layout$cells$row[cells])
-  bearing <- Filter(function(part) any(part$cells %in% mates) && !identical(part$n_rows, 0L), c(plan$predictors, plan$rules))
+  bears <- function(part) any(part$cells %in% mates) && !identical(part$n_rows, 0L)
+  bearing <- Filter(bears, c(plan$predictors, plan$rules))
   variables <- unlist(lapply(bearing, `[[`, "variables"), recursive = FALSE, use.names = FALSE)
   Filter(function(variable) variable$kind != "effect", variables)
 }
@@ -80,7 +81,8 @@ value_keys <- function(plan, places) {
 describe_places <- function(plan, places, variables) {
   features <- vapply(variables, function(variable) variable$kind == "feature", NA)
   symbols <- unique.default(unlist(lapply(variables[!features], `[[`, "symbols")))
-  columns <- place_values(as.character(symbols[symbols != "parameter"]), places, plan$study, plan$layout$cells)
+  symbols <- as.character(symbols[symbols != "parameter"])
+  columns <- place_values(symbols, places, plan$study, plan$layout$cells)
   for (variable in variables[features]) {
     means <- typical_inputs(variable, plan)
     means <- means[!names(means) %in% names(columns)]
@@ -103,7 +105,8 @@ distinct_places <- function(described, keys, n) {
     return(group_firsts(id))
   }
   last <- names(columns) %in% c("time", "Time")
-  by <- c(columns[names(columns) %in% cell_symbols], columns[!last & !names(columns) %in% cell_symbols], columns[last])
+  first <- names(columns) %in% cell_symbols
+  by <- c(columns[first], columns[!first & !last], columns[last])
   sorted <- do.call(order, c(unname(lapply(by, unclass)), method = "radix"))
   sorted[!duplicated.default(id[sorted])]
 }
@@ -153,7 +156,8 @@ add_column <- function(described, name, column) {
 class_columns <- function(plan, index, cell) {
   predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
   made <- vapply(names(predictor$frame), function(label) {
-    !is.symbol(predictor$variables[[label]]$expr) && !is.numeric(predictor$frame[[label]]) && !startsWith(label, "|")
+    is.call(predictor$variables[[label]]$expr) && !is.numeric(predictor$frame[[label]]) &&
+      !startsWith(label, "|")
   }, NA)
   lapply(predictor$frame[made], take_rows, predictor$row[match(index, predictor$places$index)])
 }
@@ -171,9 +175,11 @@ context_sites <- function(plan, context, cell, per) {
     row <- plan$contexts$entry[context[rows], cell] + 1L - predictor$first_row
     x <- matrix(0, length(rows), ncol(design$x))
     x[row > 0L, ] <- design$x[row[row > 0L], ]
-    list(x = x, offset = c(0, design$offset)[pmax(row, 0L) + 1L], fixed = plan$contexts$fixed[context[rows], cell])
+    offset <- c(0, design$offset)[pmax(row, 0L) + 1L]
+    list(x = x, offset = offset, fixed = plan$contexts$fixed[context[rows], cell])
   }
-  list(context = context, cell = cell, mate = mate, interval = if (per == "interval") plan$contexts$interval[context])
+  interval <- if (per == "interval") plan$contexts$interval[context]
+  list(context = context, cell = cell, mate = mate, interval = interval)
 }
 
 #' Sites of survival and of seniority over the same intervals
@@ -195,7 +201,9 @@ growth_sites <- function(plan, cells, per) {
   }
   if (per == "interval") described <- add_column(described, "interval", plan$contexts$interval[start$context])
   chosen <- distinct_places(described, c(value_keys(plan, start), value_keys(plan, end)), length(start$cell))
-  sites <- lapply(cells, function(cell) context_sites(plan, start$context[chosen], rep(cell, length(chosen)), per))
+  sites <- lapply(cells, function(cell) {
+    context_sites(plan, start$context[chosen], rep(cell, length(chosen)), per)
+  })
   sites[[1L]]$table <- lapply(described$columns, take_rows, chosen)
   sites
 }

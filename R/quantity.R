@@ -22,8 +22,11 @@ plan_quantity <- function(plan, name, newdata = NULL, per = "unit") {
 check_quantity_names <- function(names, plan) {
   known <- c(plan$model$parameters, names(plan$model$derived))
   if (!is.null(names) && (!is.character(names) || length(names) == 0L || !all(names %in% known))) {
-    unknown <- if (is.character(names) && length(names) > 0L) paste0(" It has no ", listed(setdiff(names, known)), ".")
-    abort("argument", "`parameter` must name parameters of the model: ", listed(known, 30L), ".", unknown)
+    unknown <- if (is.character(names)) setdiff(names, known)
+    abort(
+      "argument", "`parameter` must name parameters of the model: ", listed(known, 30L), ".",
+      if (length(unknown) > 0L) paste0(" It has no ", listed(unknown), ".")
+    )
   }
   names %||% known
 }
@@ -57,12 +60,18 @@ derived_quantity <- function(plan, rule, newdata, per) {
     return(cell_quantity(plan, rule$rest, newdata, per, rest = TRUE))
   }
   cells <- match(rule$growth, plan$layout$cells$parameter)
-  sites <- if (is.null(newdata)) growth_sites(plan, cells, per) else new_growth_sites(plan, cells, newdata, per)
+  sites <- if (is.null(newdata)) {
+    growth_sites(plan, cells, per)
+  } else {
+    new_growth_sites(plan, cells, newdata, per)
+  }
   phi <- site_functions(plan, sites[[1L]], FALSE)
   gamma <- site_functions(plan, sites[[2L]], FALSE)
   list(
     table = sites[[1L]]$table, scale = "positive", fixed = phi$fixed & gamma$fixed, parts = list(phi, gamma),
-    value = function(coefficients) phi$value(coefficients) * (1 / gamma$value(coefficients) - rule$per_capita),
+    value = function(coefficients) {
+      phi$value(coefficients) * (1 / gamma$value(coefficients) - rule$per_capita)
+    },
     gradient = function(coefficients) {
       seniority <- c(gamma$value(coefficients))
       phi$gradient(coefficients) * (1 / seniority - rule$per_capita) -
@@ -109,13 +118,14 @@ row_piece <- function(plan, sites, rows, row, rest) {
   cells <- which(layout$cells$row == row)
   mates <- lapply(cells, sites$mate, rows = rows)
   fixed <- matrix(unlist(lapply(mates, `[[`, "fixed")), length(rows))
-  share <- pmax(1 - layout$rows$literal[[row]] - .rowSums(fixed, length(rows), length(cells), na.rm = TRUE), 0)
+  taken <- .rowSums(fixed, length(rows), length(cells), na.rm = TRUE)
+  share <- pmax(1 - layout$rows$literal[[row]] - taken, 0)
   free <- is.na(fixed) & share >= 1e-12
   target <- if (rest) rep.int(length(cells) + 1L, length(rows)) else match(sites$cell[rows], cells)
   stay <- layout$rows$stay[[row]]
   list(
-    rows = rows, mates = mates, free = free, fixed = replace(fixed, is.na(fixed), 0), share = share, target = target,
-    link = layout$rows$link[[row]], interval = if (stay > 0L) sites$interval[rows],
+    rows = rows, mates = mates, free = free, fixed = replace(fixed, is.na(fixed), 0), share = share,
+    target = target, link = layout$rows$link[[row]], interval = if (stay > 0L) sites$interval[rows],
     stay = match(stay, c(layout$cells$column[cells], layout$rows$rest[[row]])),
     stay_literal = if (stay > 0L) layout$structure$literal[[layout$rows$start[[row]] + stay]],
     known = !cbind(free, .rowSums(free, length(rows), length(cells)) > 0)[cbind(seq_along(rows), target)]
@@ -169,7 +179,8 @@ piece_gradient <- function(piece, coefficients) {
   n <- length(piece$rows)
   k <- length(piece$mates)
   eta <- piece_predictors(piece, cbind(coefficients))[rep.int(seq_len(n), k), , drop = FALSE]
-  slopes <- matrix(Im(piece_values(piece, eta + 1e-30i * diag(k)[rep(seq_len(k), each = n), , drop = FALSE])), n) / 1e-30
+  step <- 1e-30i * diag(k)[rep(seq_len(k), each = n), , drop = FALSE]
+  slopes <- matrix(Im(piece_values(piece, eta + step)), n) / 1e-30
   gradient <- 0
   for (j in seq_len(k)) gradient <- gradient + slopes[, j] * piece$mates[[j]]$x
   gradient

@@ -62,7 +62,8 @@ not identifiable, or infinite because an estimate is on the boundary.
 }
 }
 \examples{
-fit <- fit_ml(model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural")), boar_simulated)
+model <- model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
+fit <- fit_ml(model, boar_simulated)
 summary(fit)
 confint(fit)
 AIC(fit, update(fit, p ~ time))

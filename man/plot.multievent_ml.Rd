@@ -24,7 +24,10 @@ over a covariate with many values. A cross marks an estimate on the boundary. Fi
 out, and so are those that are not identifiable, which the panel then counts.
 }
 \examples{
-model <- model_mortality(m_hunting ~ time, p ~ time, fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
+model <- model_mortality(
+  m_hunting ~ time, p ~ time, fixed(r_natural = 0, r_hunting = 0.76),
+  causes = c("hunting", "natural")
+)
 plot(fit_ml(model, boar_simulated), c("m_hunting", "p"))
 }
 \seealso{
