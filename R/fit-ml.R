@@ -36,7 +36,7 @@ same_deviance <- 0.01
 #' fit <- fit_ml(model, stork)
 #' fit
 #' estimates(fit, "r_power")
-fit_ml <- function(model, data, starts = 10, threads = getOption("multievent.threads", 2L),
+fit_ml <- function(model, data, starts = 20, threads = getOption("multievent.threads", 2L),
                    max_iterations = 5000, ...) {
   check_no_dots(...)
   settings <- list(

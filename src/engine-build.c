@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { CHUNK_BLOCKS = 32 };
+enum { CHUNK_BLOCKS = 16 };
 
 static void add_shared_guards(const matrices *m, int_list *guards) {
   for (size_t i = 0; i < at(m->p->contexts.n, N_STAGES, 0); i++) {
@@ -30,7 +30,7 @@ static void number_terms(engine *e, const graph *g, int_list *factors, int_list 
   }
   e->history_term = factors->item;
   e->n_terms = results->n;
-  while (results->n % LANES != 0) {
+  while (results->n % WIDEST != 0) {
     list_add(results, ONE);
   }
   e->n_padded = results->n;
@@ -57,7 +57,7 @@ static void cut_chunks(engine *e) {
     e->n_partial_effects +=
         at(group->n_blocks, (start[OP_EFFECT + 1] - start[OP_EFFECT]) * LANES, 0);
     e->n_blocks += group->n_blocks;
-    e->cost += 2.0 * group->n_blocks * group->code.n;
+    e->cost += 5.0 * group->n_blocks * group->code.n;
     e->guarded = e->guarded || group->guards.n > 0;
     if (group->code.n > e->longest_program) {
       e->longest_program = group->code.n;
@@ -130,7 +130,7 @@ const engine *engine_new(const plan *p, const kernel_level most, const int32_t b
   int_list factors = {0};
   int32_t *start = ALLOC(int32_t, p->histories.n + 1);
   lane_group *groups = NULL;
-  results.item = host_reserve(NULL, 0, LANES, &results.capacity, sizeof(int32_t));
+  results.item = host_reserve(NULL, 0, WIDEST, &results.capacity, sizeof(int32_t));
   if (p->n_features == 0 && pooled_factors(moves, budget, &factors, start)) {
     e->history_start = start;
     number_terms(e, moves->m->g, &factors, &results);

@@ -28,7 +28,7 @@ workspace *workspace_new(const engine *e, const int32_t threads) {
   workspace *w = ALLOC(workspace, 1);
   w->e = e;
   w->threads = e->groups && e->cost > 5e4 ? threads : 1;
-  w->value = ALLOC(double, e->shared.n + LANES);
+  w->value = ALLOC(double, e->shared.n + WIDEST);
   w->adjoint = ALLOC(double, e->shared.n);
   w->lane_value = ALLOC(double, at(w->threads * LANES, e->longest_program, 0));
   w->lane_adjoint = ALLOC(double, at(w->threads * LANES, e->longest_program, 0));

@@ -3,7 +3,7 @@
 #include "kernel-math.h"
 #include "kernel.h"
 
-enum { VECTORS = LANES / WIDTH };
+enum { VECTORS = LANES / WIDTH, SUMS = WIDEST / WIDTH };
 
 TARGET static void exp_array(const int32_t n, double *x) {
   for (int32_t i = 0; i < n; i += WIDTH) {
@@ -22,6 +22,7 @@ TARGET static void log_array(const int32_t n, double *x) {
 /* What these write past a run is overwritten by the runs that follow. */
 #define REAL double
 #define PARTS 1
+#define CLEAR(x)
 #define SWEEP(name) name##_numbers
 #define EXP_RUN EACH(v[i] = v[a]) exp_array(r.to - r.from, v + r.from);
 #define LOG_RUN EACH(v[i] = v[a]) log_array(r.to - r.from, v + r.from);
@@ -30,26 +31,36 @@ TARGET static void log_array(const int32_t n, double *x) {
 
 #define REAL vec
 #define PARTS VECTORS
+#define CLEAR(x) (x) = spread(0)
 #define SWEEP(name) name##_lanes
 #define EXP_RUN EACH(v[i] = vec_exp(v[a]))
 #define LOG_RUN EACH(v[i] = vec_log(v[a]))
 #define EXP_SLOPE(x, y) vec_exp_slope(x, y)
 #include "kernel-sweeps.h"
 
-INLINE double sum_lanes(const vec *x) {
-  double y[LANES];
+/* Of WIDEST numbers. */
+INLINE double sum_parts(const vec *x) {
+  double y[WIDEST];
   memcpy(y, x, sizeof(y));
   return ((y[0] + y[4]) + (y[2] + y[6])) + ((y[1] + y[5]) + (y[3] + y[7]));
 }
 
+INLINE double sum_lanes(const vec *x) {
+  vec sum[SUMS] = {{0}};
+  for (int32_t part = 0; part < VECTORS; part++) {
+    sum[part % SUMS] += x[part];
+  }
+  return sum_parts(sum);
+}
+
 TARGET static double dot_arrays(const int32_t n, const double *x, const double *y) {
-  vec sum[VECTORS] = {{0}};
-  for (int32_t i = 0; i < n; i += LANES) {
-    for (int32_t part = 0; part < VECTORS; part++) {
+  vec sum[SUMS] = {{0}};
+  for (int32_t i = 0; i < n; i += WIDEST) {
+    UNROLLED for (int32_t part = 0; part < SUMS; part++) {
       sum[part] += load(x + at(part, WIDTH, i)) * load(y + at(part, WIDTH, i));
     }
   }
-  return sum_lanes(sum);
+  return sum_parts(sum);
 }
 
 TARGET static void add_array(const int32_t n, const double a, const double *x, double *y) {
@@ -98,11 +109,11 @@ INLINE vec gather(const double *from, const int32_t *i) {
 
 TARGET static double sum_logs(const int32_t n, const int32_t *position, const double *weight,
                               const double *value, double *adjoint) {
-  vec sum[VECTORS] = {{0}};
+  vec sum[SUMS] = {{0}};
   for (int32_t i = 0; i < n; i += WIDTH) {
     const vec x = gather(value, position + i);
     const vec w = load(weight + i);
-    sum[i / WIDTH % VECTORS] += w * vec_log(x);
+    sum[i / WIDTH % SUMS] += w * vec_log(x);
     if (adjoint) {
       double slope[WIDTH];
       const vec quotient = w / x;
@@ -112,7 +123,7 @@ TARGET static double sum_logs(const int32_t n, const int32_t *position, const do
       }
     }
   }
-  return sum_lanes(sum);
+  return sum_parts(sum);
 }
 
 INLINE void load_block(const lane_task *task, const int32_t block, vec *v) {
@@ -121,7 +132,7 @@ INLINE void load_block(const lane_task *task, const int32_t block, vec *v) {
   const int32_t n_masks = start[OP_MASK + 1] - start[OP_MASK];
   const int32_t n_features = start[OP_FEATURE + 1] - start[OP_FEATURE];
   const int32_t n_effects = start[OP_EFFECT + 1] - start[OP_EFFECT];
-  const uint8_t *masks = group->masks + at(block, n_masks, 0);
+  const uint16_t *masks = group->masks + at(block, n_masks, 0);
   for (int32_t part = 0; part < VECTORS; part++) {
     bits own = {0};
     for (int32_t lane = 0; lane < WIDTH; lane++) {
@@ -161,13 +172,13 @@ TARGET static double run_lanes(const lane_task *task) {
   vec *d = (vec *)(void *)task->adjoint;
   for (int32_t i = 0; i < n_shared * VECTORS; i++) {
     v[i] = spread(task->shared[group->shared[i / VECTORS]]);
-    d[i] = spread(0);
   }
+  /* The reverse sweep leaves the operations' adjoints at 0 again; those of data are never read. */
+  memset(d, 0, at(code->n, VECTORS, 0) * sizeof(vec));
   vec total[VECTORS] = {{0}};
   for (int32_t block = task->from; block < task->to; block++) {
     load_block(task, block, v);
     forward_lanes(code, v);
-    memset(d + at(n_shared, VECTORS, 0), 0, at(code->n - n_shared, VECTORS, 0) * sizeof(vec));
     for (int32_t part = 0; part < VECTORS; part++) {
       const size_t lane = at(group->first_block + block, LANES, part * WIDTH);
       const vec weight = load(task->weight + lane);
@@ -183,9 +194,10 @@ TARGET static double run_lanes(const lane_task *task) {
     }
     if (task->shared_gradient) {
       reverse_lanes(code, v, d);
-      memcpy(task->effect_gradient + at(block, n_effects * LANES, 0),
-             d + at(code->input_start[OP_EFFECT], VECTORS, 0),
+      vec *effects = d + at(code->input_start[OP_EFFECT], VECTORS, 0);
+      memcpy(task->effect_gradient + at(block, n_effects * LANES, 0), effects,
              at(n_effects, LANES, 0) * sizeof(double));
+      memset(effects, 0, at(n_effects, LANES, 0) * sizeof(double));
     }
   }
   for (int32_t i = 0; task->shared_gradient && i < n_shared; i++) {

@@ -9,6 +9,7 @@
 typedef double vec __attribute__((vector_size(8 * WIDTH), may_alias));
 typedef uint64_t bits __attribute__((vector_size(8 * WIDTH), may_alias));
 
+#define UNROLLED _Pragma("GCC unroll 8")
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
 /* log(2) in two parts, the first short enough that its multiples are exact. */

@@ -1,10 +1,11 @@
 /* A program's forward and reverse sweeps, for numbers or for lanes. Part of kernel-body.h, which
- * defines REAL, PARTS (REALs in a value), SWEEP(name), EXP_RUN, LOG_RUN and EXP_SLOPE. */
+ * defines REAL, PARTS (REALs in a value), SWEEP(name), CLEAR (of a used adjoint), EXP_RUN, LOG_RUN
+ * and EXP_SLOPE. */
 
 #define EACH(...)                                                                                  \
   for (ptrdiff_t n = r.from; n < r.to; n++) {                                                      \
     const operands o = code->operand[n];                                                           \
-    for (ptrdiff_t part = 0; part < PARTS; part++) {                                               \
+    UNROLLED for (ptrdiff_t part = 0; part < PARTS; part++) {                                      \
       const ptrdiff_t i = n * PARTS + part;                                                        \
       const ptrdiff_t a = (ptrdiff_t)o.a * PARTS + part;                                           \
       const ptrdiff_t b = (ptrdiff_t)o.b * PARTS + part;                                           \
@@ -13,6 +14,8 @@
       __VA_ARGS__;                                                                                 \
     }                                                                                              \
   }
+
+#define BACK(...) EACH(const REAL g = d[i]; CLEAR(d[i]); __VA_ARGS__)
 
 TARGET static void SWEEP(forward)(const program *restrict code, REAL *restrict v) {
   for (int32_t k = 0; k < code->n_runs; k++) {
@@ -45,27 +48,29 @@ TARGET static void SWEEP(reverse)(const program *restrict code, const REAL *rest
     const run r = code->runs[k];
     switch (r.op) {
     case OP_MULTIPLY:
-      EACH(const REAL g = d[i]; d[a] += g * v[b]; d[b] += g * v[a])
+      BACK(d[a] += g * v[b]; d[b] += g * v[a])
       break;
     case OP_ADD:
-      EACH(const REAL g = d[i]; d[a] += g; d[b] += g)
+      BACK(d[a] += g; d[b] += g)
       break;
     case OP_FUSED:
-      EACH(const REAL g = d[i]; d[a] += g * v[b]; d[b] += g * v[a]; d[c] += g)
+      BACK(d[a] += g * v[b]; d[b] += g * v[a]; d[c] += g)
       break;
     case OP_EXP:
-      EACH(d[a] += d[i] * EXP_SLOPE(v[a], v[i]))
+      BACK(d[a] += g * EXP_SLOPE(v[a], v[i]))
       break;
     case OP_LOG:
-      EACH(d[a] += d[i] / v[a])
+      BACK(d[a] += g / v[a])
       break;
     default:
-      EACH(d[a] -= d[i] * v[i] * v[i])
+      BACK(d[a] -= g * v[i] * v[i])
     }
   }
 }
 
 #undef EACH
+#undef BACK
+#undef CLEAR
 #undef REAL
 #undef PARTS
 #undef SWEEP

@@ -9,6 +9,8 @@
 #define HAVE_WIDE_KERNELS 1
 #endif
 
+enum { WIDEST = 8 }; /* doubles in the widest vector */
+
 typedef enum { KERNEL_PORTABLE, KERNEL_AVX2, KERNEL_AVX512, N_KERNELS } kernel_level;
 
 /* Consecutive blocks of one group. Arrays by block are indexed from the first of all groups. */
@@ -28,16 +30,16 @@ typedef struct {
 typedef struct {
   void (*forward)(const program *code, double *value);
   void (*reverse)(const program *code, const double *value, double *adjoint);
-  /* In place; `x` needs room for LANES more. exp() holds its argument within EXP_LIMIT, and log()
+  /* In place; `x` needs room for WIDEST more. exp() holds its argument within EXP_LIMIT, and log()
    * gives NaN unless its argument is a positive normal number. */
   void (*exp)(int32_t n, double *x);
   void (*log)(int32_t n, double *x);
   /* Returns the sum of weight * log(value[position]) and, unless `adjoint` is NULL, sets its
-   * derivatives there. `position` and `weight` are padded to a multiple of LANES. */
+   * derivatives there. `position` and `weight` are padded to a multiple of WIDEST. */
   double (*sum_logs)(int32_t n, const int32_t *position, const double *weight, const double *value,
                      double *adjoint);
   double (*lanes)(const lane_task *task);
-  /* For `n` a multiple of LANES: x . y; y += a x; out = x y, element by element; and
+  /* For `n` a multiple of WIDEST: x . y; y += a x; out = x y, element by element; and
    * x += by[k] u[k] (u[k] . x) for each of `rank` orthonormal u. */
   double (*dot)(int32_t n, const double *x, const double *y);
   void (*add)(int32_t n, double a, const double *x, double *y);
@@ -45,7 +47,7 @@ typedef struct {
   void (*stretch)(int32_t n, int32_t rank, const double *u, const double *by, double *x);
 } kernel;
 
-static inline int32_t padded(const int32_t n) { return (n + LANES - 1) / LANES * LANES; }
+static inline int32_t padded(const int32_t n) { return (n + WIDEST - 1) / WIDEST * WIDEST; }
 
 const kernel *kernel_portable(void);
 const kernel *kernel_avx2(void);

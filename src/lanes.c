@@ -127,7 +127,7 @@ static void pack(const plan *p, const graph *g, lane_group *group) {
   const int32_t n_masks = start[OP_MASK + 1] - start[OP_MASK];
   const int32_t n_features = start[OP_FEATURE + 1] - start[OP_FEATURE];
   const int32_t n_effects = start[OP_EFFECT + 1] - start[OP_EFFECT];
-  uint8_t *masks = ALLOC(uint8_t, at(group->n_blocks, n_masks, 0));
+  uint16_t *masks = ALLOC(uint16_t, at(group->n_blocks, n_masks, 0));
   double *features = ALLOC(double, at(group->n_blocks, n_features * LANES, 0));
   int32_t *coefficients = ALLOC(int32_t, at(group->n_blocks, n_effects * LANES, 0));
   const int32_t *source = group->code.source;
@@ -138,7 +138,8 @@ static void pack(const plan *p, const graph *g, lane_group *group) {
     const uint8_t *events = plan_events(p, h);
     for (int32_t i = 0; i < n_masks; i++) {
       const node *n = g->node + source[start[OP_MASK] + i];
-      masks[at(block, n_masks, i)] |= (uint8_t)((unsigned)(events[n->a] == n->b) << (unsigned)lane);
+      masks[at(block, n_masks, i)] |=
+          (uint16_t)((unsigned)(events[n->a] == n->b) << (unsigned)lane);
     }
     for (int32_t i = 0; i < n_features; i++) {
       const node *n = g->node + source[start[OP_FEATURE] + i];

@@ -7,7 +7,7 @@
 #include "moves.h"
 #include "program.h"
 
-enum { LANES = 8 };
+enum { LANES = 16 };
 
 typedef struct {
   int32_t first_history, n_histories;
@@ -15,7 +15,7 @@ typedef struct {
   int_list factors, guards;      /* nodes, then positions once the program is made */
   program code;
   int32_t *shared;             /* [input] its position in the shared program */
-  const uint8_t *masks;        /* [block][mask] a bit for each lane */
+  const uint16_t *masks;       /* [block][mask] a bit for each lane */
   const double *features;      /* [block][feature][lane] */
   const int32_t *coefficients; /* [block][effect][lane] */
 } lane_group;

@@ -1,5 +1,6 @@
 /* The no-U-turn sampler (Hoffman and Gelman 2014), with multinomial draws from each trajectory and
- * the checks across subtrees of Betancourt (2017). Vectors are padded to whole lanes with zeros. */
+ * the checks across subtrees of Betancourt (2017). Vectors are padded to whole vectors with zeros.
+ */
 #ifndef MULTIEVENT_NUTS_H
 #define MULTIEVENT_NUTS_H
 

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WAVE = 16, PATIENCE = 40, LINE_TRIALS = 40 };
+enum { WAVE = 20, PATIENCE = 40, LINE_TRIALS = 40 };
 static const double FIRST_BARRIER = 1e-2;
 static const double LAST_BARRIER = 2e-8;
 static const double LONGEST_STEP = 4; /* on the scale of a predictor */

@@ -9,8 +9,8 @@ density *density_new(const posterior *target, const int32_t threads) {
                  .w = workspace_new(target->e, threads),
                  .coefficients = ALLOC(double, target->n),
                  .slope = ALLOC(double, target->n),
-                 .odds = ALLOC(double, target->beta.n + LANES),
-                 .logs = ALLOC(double, target->beta.n + LANES),
+                 .odds = ALLOC(double, target->beta.n + WIDEST),
+                 .logs = ALLOC(double, target->beta.n + WIDEST),
                  .stretch = ALLOC(double, target->beta.n),
                  .states = ALLOC(effect_state, target->n_blocks)};
   return d;

@@ -12,11 +12,11 @@ SEXP call_loglik(SEXP plan_list, SEXP args) {
   const double *coefficients = field_columns(args, "coefficients", p, &n);
   workspace *w = workspace_new(e, read_threads(args));
   double *gradient = ALLOC(double, p);
-  const char *names[] = {"loglik", "gradient", "operations", ""};
+  const char *names[] = {"loglik", "gradient", "cost", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *loglik = REAL(set_result(result, 0, REALSXP, n, -1));
   double *gradients = REAL(set_result(result, 1, REALSXP, p, n));
-  *REAL(set_result(result, 2, REALSXP, 1, -1)) = e->cost / 2;
+  *REAL(set_result(result, 2, REALSXP, 1, -1)) = e->cost;
   for (int32_t k = 0; k < n; k++) {
     loglik[k] = engine_evaluate(w, coefficients + at(k, p, 0), e->weight, 0, gradient);
     for (int32_t i = 0; i < p; i++) {
@@ -103,7 +103,7 @@ SEXP call_kernel_math(SEXP args) {
   const int32_t n = field_length(args, "x");
   const double *x = field_doubles(args, "x", (size_t)n);
   const kernel *loops = kernel_choose(most);
-  double *padded = ALLOC(double, n + LANES);
+  double *padded = ALLOC(double, n + WIDEST);
   const char *names[] = {"exp", "log", "kernel", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   for (int32_t k = 0; k < 2; k++) {
