@@ -75,7 +75,8 @@ find_contexts <- function(plan, variables) {
     if (isTRUE(variable$varies)) keys[[" occasion"]] <- t
     for (symbol in variable$symbols[variable$kind == "table" & variable$levels != "cell"]) {
       for (shift in variable$origin$shifts) {
-        keys[[paste(symbol, shift)]] <- symbol_values(symbol, study, record, t + shift)
+        key <- paste(if (symbol == "age") "Age" else symbol, shift)
+        keys[[key]] <- keys[[key]] %||% symbol_values(symbol, study, record, t + shift)
       }
     }
   }

@@ -18,7 +18,6 @@ add_design <- function(plan, predictors) {
     coefficients <- c(coefficients, paste0(predictor$name, "[", own, "]", recycle0 = TRUE))
     n_rows <- n_rows + predictor$n_rows
   }
-  check_limit(length(coefficients), "coefficients")
   plan$contexts$entry <- entry
   plan$n_fixed <- length(coefficients)
   plan$predictors <- predictors

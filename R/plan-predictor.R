@@ -7,9 +7,7 @@ unit_information <- c(logit = 0.12, cloglog = 0.25, log = 0.5, identity = 2.5)
 #' @param predictor List from `read_predictor()`.
 #' @param plan The plan so far, with exposures and fixed values.
 #' @return `predictor`, with `link`; `places` and the design `row` of each; `n_rows`; the variables'
-#'   `frame` on those rows, with `codings` and `training`; the design `x`, whose columns are `kept`
-#'   among all, multiplied by `features`, and maybe an `offset`; `aliases` (the others, in terms
-#'   of those); and `search` (see `search_basis()`).
+#'   `frame` on those rows, with `codings` and `training`; and `all`, from `design_columns()`.
 #' @noRd
 build_predictor <- function(predictor, plan) {
   places <- free_places(plan, predictor$cells)
@@ -34,7 +32,19 @@ build_predictor <- function(predictor, plan) {
   predictor[c("row", "n_rows", "frame", "training")] <- list(row, n, frame, lapply(shared, `[`, c("inputs", "distinct")))
   predictor$codings <- lapply(unname(frame[names(kinds)[seq_len(nrow(predictor$factors))]]), variable_coding)
   check_offsets(predictor)
-  drop_aliased(predictor, design_columns(predictor, frame, n), plan)
+  c(predictor, list(all = design_columns(predictor, frame, n)))
+}
+
+#' @param predictor List from `build_predictor()`.
+#' @return Integer: a bound on its coefficients, quick enough to refuse a huge model with.
+#' @noRd
+most_coefficients <- function(predictor) {
+  if (predictor$n_rows == 0L) {
+    return(0L)
+  }
+  x <- predictor$all$x
+  reached <- sum(.colSums(x != 0, nrow(x), ncol(x)) > 0)
+  min(reached, nrow(x) * length(unique(predictor$all$features)))
 }
 
 #' @param cells Integer vector.
@@ -61,15 +71,21 @@ check_offsets <- function(predictor) {
 }
 
 #' Keep the first columns that span the design, as lm() does
-#' @param columns List from `design_columns()`.
+#' @inheritParams most_coefficients
 #' @inheritParams build_predictor
-#' @return As `build_predictor()`.
+#' @return `predictor`, with the design `x`, whose columns are `kept` among all, multiplied by
+#'   `features`, and maybe an `offset`; `aliases` (the others, in terms of those); and `search` (see
+#'   `search_basis()`).
 #' @noRd
-drop_aliased <- function(predictor, columns, plan) {
+drop_aliased <- function(predictor, plan) {
+  if (predictor$n_rows == 0L) {
+    return(predictor)
+  }
+  columns <- predictor$all
+  predictor$all <- NULL
   sample <- representative_rows(predictor, columns, plan)
   weight <- sample$exposure * unit_information[[predictor$link]]
   candidates <- which(!columns$offset & .colSums(sample$x != 0, nrow(sample$x), ncol(sample$x)) > 0)
-  check_limit(min(length(candidates), nrow(sample$x)), "coefficients")
   kept <- integer()
   basis <- matrix(0, 0L, 0L)
   if (length(candidates) > 0L) {
@@ -111,6 +127,7 @@ search_basis <- function(sample, kept, basis, offset, weight) {
 #'
 #' Without features these are the design rows. With them, each place has a row for the mean
 #' animal (its `lead` is 1) and rows for the spread of the features about it (`lead` 0).
+#' @param columns List from `design_columns()`.
 #' @inheritParams drop_aliased
 #' @return List of `x`, `exposure`, `lead` and `place`.
 #' @noRd

@@ -59,6 +59,14 @@ symbol_levels <- function(symbols, data) {
 #' @noRd
 round_time <- function(x) round(x, 9L)
 
+#' @param x Double vector.
+#' @return `factor(x)`, without turning every element into text.
+#' @noRd
+number_factor <- function(x) {
+  values <- sort.int(unique.default(x))
+  new_factor(match(x, values), as.character(values))
+}
+
 #' The values of a symbol that is not a cell's
 #' @param symbol String.
 #' @param study List from `new_study()`.
@@ -77,7 +85,7 @@ symbol_values <- function(symbol, study, record, t) {
     cohort = new_factor(first(), data$labels),
     Cohort = round_time(data$times - data$times[[1L]])[first()],
     Age = age(),
-    age = factor(age()),
+    age = number_factor(age()),
     animal = new_factor(record, data$id %||% as.character(seq_along(data$freq))),
     if (symbol %in% names(data$animals)) {
       take_rows(.subset2(data$animals, symbol), record)

@@ -26,5 +26,7 @@ build_plan <- function(model, data) {
   plan$contexts$fixed <- fixed_values(plan)
   plan$contexts$exposure <- call_engine(C_exposure, plan, list(state_of = layout$state_of - 1L))
   check_rules_used(plan)
-  add_design(plan, lapply(predictors, build_predictor, plan = plan))
+  predictors <- lapply(predictors, build_predictor, plan = plan)
+  check_limit(sum(vapply(predictors, most_coefficients, 0L)), "coefficients")
+  add_design(plan, lapply(predictors, drop_aliased, plan = plan))
 }
