@@ -1,0 +1,161 @@
+# Printing and plotting lifetime success.
+
+#' Print, summarise and plot lifetime reproductive success
+#'
+#' `plot()` draws one of two distributions.
+#'
+#' * `"animals"` is Figure 4 of Gimenez and others (2012): the number of animals whose *estimate*
+#'   rounds to each number of young. An error bar spans one mean standard deviation of those animals
+#'   on either side, down to 0. It is horizontal, because it is a number of young.
+#' * `"population"` is the share of animals that truly had each number, with its interval.
+#'
+#' Use the second to describe the population. Estimates are means, so they have too few zeros: an
+#' animal that probably had no young, but may have had several, counts in the first as having some.
+#'
+#' @param x,object A result of [lifetime_success()].
+#' @param type `"animals"` or `"population"`.
+#' @param row.names,optional Not used.
+#' @param ... For `plot()`, graphical parameters such as `main` or `xlim`. Otherwise not used.
+#' @return `plot()` returns the data frame that it draws, invisibly. `summary()` returns a list of
+#'   the `success` itself and `cohorts`: for each time of `first` capture, the number of `animals`,
+#'   their mean `young`, how many are expected to `outlive` the study, and how many were `removed`.
+#' @export
+#' @examples
+#' model <- model_multistate(psi ~ to, p ~ I(state != "NB"), states = c("NB", "B1", "B2", "B3"))
+#' set.seed(1)
+#' success <- lifetime_success(fit_ml(model, roe_deer_simulated), 0:3)
+#' summary(success)
+#' plot(success)
+#' plot(success, "population")
+plot.multievent_success <- function(x, type = c("animals", "population"), ...) {
+  type <- check_choice(type, "type", c("animals", "population"))
+  invisible(with_panels(1L, {
+    if (type == "animals") estimate_count_panel(x$animals, ...) else success_share_panel(x$distribution, ...)
+  }))
+}
+
+#' @param animals The `animals` of `lifetime_success()`.
+#' @param ... Passed to `plot()`.
+#' @return Data frame: each rounded estimate of `young`, its number of `animals` and their mean `se`.
+#' @noRd
+estimate_count_panel <- function(animals, ...) {
+  young <- whole_young(animals$estimate)
+  sums <- unname(rowsum.default(cbind(1, animals$se), young))
+  table <- data.frame(young = sort(unique(young)), animals = sums[, 1L], se = sums[, 2L] / sums[, 1L])
+  left <- pmax(table$young - table$se, 0)
+  right <- table$young + table$se
+  success_bars(table$young, table$animals, max(right), max(table$animals), "Number of animals", ...)
+  error_bars(left, table$animals, right, table$animals)
+  table
+}
+
+#' @param table The `distribution` of `lifetime_success()`.
+#' @inheritParams estimate_count_panel
+#' @return `table`.
+#' @noRd
+success_share_panel <- function(table, ...) {
+  right <- max(table$young[table$upper > 0 | table$estimate > 1e-3], 1)
+  success_bars(table$young, 100 * table$estimate, right, 100 * max(table$upper), "Share of animals (%)", ...)
+  error_bars(table$young, 100 * table$lower, table$young, 100 * table$upper)
+  table
+}
+
+#' @param young,height Double vectors by bar.
+#' @param right,top Numbers: how far the error bars reach.
+#' @param label String: the title of the vertical axis.
+#' @inheritParams estimate_count_panel
+#' @noRd
+success_bars <- function(young, height, right, top, label, ...) {
+  frame <- list(
+    x = NA, xlim = c(-0.5, right + 0.5), ylim = c(0, 1.04 * max(height, top)), yaxs = "i", xaxt = "n",
+    xlab = "Lifetime reproductive success (number of young)", ylab = label, bty = "l",
+    col = series_colours(6L)[[6L]]
+  )
+  frame <- utils::modifyList(frame, list(...))
+  do.call(graphics::plot, frame)
+  ticks <- graphics::axTicks(1L)
+  graphics::axis(1L, ticks[ticks == round(ticks)])
+  graphics::rect(young - 0.42, 0, young + 0.42, height, col = frame$col, border = NA)
+}
+
+#' @param x0,y0,x1,y1 Double vectors: the ends of each bar.
+#' @noRd
+error_bars <- function(x0, y0, x1, y1) {
+  across <- 0.02 * graphics::xinch(1, FALSE) * (y0 != y1)
+  up <- 0.02 * graphics::yinch(1, FALSE) * (x0 != x1)
+  graphics::segments(x0, y0, x1, y1)
+  graphics::segments(c(x0, x1) - across, c(y0, y1) - up, c(x0, x1) + across, c(y0, y1) + up)
+}
+
+#' @rdname plot.multievent_success
+#' @export
+print.multievent_success <- function(x, ...) {
+  print_success_header(x)
+  cat("\n")
+  print_rounded(utils::head(x$animals, 6L))
+  if (nrow(x$animals) > 6L) cat("... and", nrow(x$animals) - 6L, "more; as.data.frame() gives them all\n")
+  invisible(x)
+}
+
+#' @param table Data frame.
+#' @noRd
+print_rounded <- function(table) {
+  table[] <- lapply(table, function(column) if (is.double(column)) round(column, 3L) else column)
+  print(table, row.names = FALSE)
+}
+
+#' @inheritParams plot.multievent_success
+#' @noRd
+print_success_header <- function(x) {
+  animals <- x$animals
+  shown <- function(row) {
+    numbers <- as.character(signif(unlist(row[c("estimate", "lower", "upper")]), 3L))
+    paste0(numbers[[1L]], " (", 100 * x$level, "% interval ", numbers[[2L]], " to ", numbers[[3L]], ")")
+  }
+  cat("Lifetime reproductive success of ", nrow(animals), " animals, from ", x$draws, " draws\n", sep = "")
+  cat("Mean number of young: ", shown(x$mean), "\nShare with none: ", shown(x$distribution[1L, ]), "\n", sep = "")
+  open <- sum(animals$outlives > 0.05, na.rm = TRUE)
+  notes <- c(
+    if (open > 0L) {
+      paste0(
+        open, " may outlive the study (probability above 0.05); ", round(sum(animals$outlives, na.rm = TRUE), 1L),
+        " are expected to. Their later young are not counted."
+      )
+    },
+    if (any(animals$removed)) paste(sum(animals$removed), "were removed, and are counted only until then.")
+  )
+  writeLines(strwrap(as.character(notes), exdent = 2L))
+}
+
+#' @rdname plot.multievent_success
+#' @export
+summary.multievent_success <- function(object, ...) {
+  animals <- object$animals
+  values <- cbind(1, animals$estimate, animals$outlives, animals$removed)
+  sums <- unname(rowsum.default(values, animals$first, na.rm = TRUE))
+  cohorts <- data.frame(
+    first = sort(unique(animals$first)), animals = sums[, 1L], young = sums[, 2L] / sums[, 1L],
+    outlive = sums[, 3L], removed = sums[, 4L]
+  )
+  structure(list(success = object, cohorts = cohorts), class = "summary.multievent_success")
+}
+
+#' @export
+print.summary.multievent_success <- function(x, ...) {
+  print_success_header(x$success)
+  cat("\nBy first capture\n")
+  print_rounded(x$cohorts)
+  shares <- x$success$distribution
+  shown <- shares$upper > 0 & cumsum(shares$upper > 0) <= 30L
+  cat("\nShare of animals with each number of young\n")
+  print_rounded(shares[shown, ])
+  if (any(shares$estimate[!shown] > 0)) cat("Other numbers:", signif(sum(shares$estimate[!shown]), 2L), "in all\n")
+  invisible(x)
+}
+
+#' @rdname plot.multievent_success
+#' @export
+as.data.frame.multievent_success <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                             optional = FALSE, ...) {
+  x$animals
+}
