@@ -1,0 +1,24 @@
+expect_calibrated <- function(make_case, n) {
+  p_values <- uniformity(replicate(n, calibration_ranks(make_case())))
+  testthat::expect_gt(min(p_values), 0.01 / length(p_values))
+}
+
+test_that("the sampler is calibrated with uncertain states", {
+  set.seed(1)
+  expect_calibrated(uncertain_case, 40)
+})
+
+test_that("the sampler is calibrated with correlated random effects", {
+  set.seed(2)
+  expect_calibrated(correlated_case, 40)
+})
+
+test_that("the check fails if the fit has the wrong prior", {
+  set.seed(3)
+  ranks <- replicate(20, {
+    case <- correlated_case()
+    case$priors$r_a <- prior_beta(16, 4)
+    calibration_ranks(case)
+  })
+  expect_lt(min(uniformity(ranks)), 0.01 / (2 * nrow(ranks)))
+})
