@@ -97,15 +97,19 @@ explain_failure <- function(failure, plan) {
   switch(failure$kind,
     unseen = abort("data", "The history of ", animal, " has no encounter."),
     event = abort(
-      "event", "The model has no event `", event, "`, which ", animal, " has at ", occasion, ". Its events are ",
+      "event", "The model has no event `", event, "`, which ", animal, " has at ", occasion,
+      ". Its events are ",
       listed(plan$model$events, 30L), "."
     ),
     impossible = abort(
-      "impossible", "The history of ", animal, " is impossible under the model: given its patterns and fixed ",
+      "impossible", "The history of ", animal,
+      " is impossible under the model: given its patterns and fixed ",
       "values, nothing leads to event `", event, "` at ", occasion, ".", history_text(events)
     ),
     missing = refuse_missing_feature(plan, plan$features[[failure$place[[3L]]]]$variables, record, t),
-    abort("parameters", "These parameter values give no valid probabilities for ", animal, " at ", occasion, ".")
+    abort(
+      "parameters", "These parameter values give no valid probabilities for ", animal, " at ", occasion, "."
+    )
   )
 }
 

@@ -51,16 +51,14 @@ fit_ml <- function(model, data, starts = 20, threads = getOption("multievent.thr
   space <- search_space(plan)
   run <- maximise(plan, space, first_points(plan, space, settings$starts), threads, settings$max_iterations)
   best <- which.max(run$loglik)
-  if (run$loglik[[best]] == -Inf) {
-    abort(
-      "start", "No start gave valid probabilities. With a log or identity link, an offset or a formula without an ",
-      "intercept can cause this. Give coefficients that are valid as `starts`, or use the logit link."
-    )
-  }
+  if (run$loglik[[best]] == -Inf) refuse_starts("Give valid coefficients as `starts`, or use the logit link.")
   fit <- list(
     version = format_versions[["fit"]], model = model, data = data,
-    coefficients = `names<-`(c(space$basis %*% run$points[, best]), plan$coefficients), loglik = run$loglik[[best]],
-    starts = new_frame(list(deviance = -2 * run$loglik, iterations = run$iterations, outcome = search_outcomes[run$status + 1L])),
+    coefficients = `names<-`(c(space$basis %*% run$points[, best]), plan$coefficients),
+    loglik = run$loglik[[best]],
+    starts = new_frame(list(
+      deviance = -2 * run$loglik, iterations = run$iterations, outcome = search_outcomes[run$status + 1L]
+    )),
     settings = settings, c_hat = 1
   )
   fit <- c(fit, assess_optimum(plan, space, fit$coefficients, run))
@@ -119,7 +117,10 @@ maximise <- function(plan, space, points, threads = 1L, max_iterations = 5000L,
 fit_fields <- function(fit, kind = "fit") {
   if (!inherits(fit, paste0("multievent_", kind)) || !is.list(fit)) {
     makers <- c(fit = "fit_ml() or fit_mcmc()", ml = "fit_ml()", mcmc = "fit_mcmc()")
-    abort("argument", "This needs a fit from ", makers[[kind]], ", not an object of class `", class(fit)[[1L]], "`.")
+    abort(
+      "argument", "This needs a fit from ", makers[[kind]], ", not an object of class `", class(fit)[[1L]],
+      "`."
+    )
   }
   fields <- if (is_mcmc(fit)) attr(fit, "fit") else unclass(fit)
   check_format_version(if (is.list(fields)) fields[["version"]], "fit")
@@ -139,7 +140,8 @@ is_mcmc <- function(fit) inherits(fit, "multievent_mcmc")
 is_sound_ml <- function(fields) {
   n <- length(fields$coefficients)
   all(
-    is.double(fields$coefficients), !anyNA(fields$coefficients), is_number(fields$loglik), is_number(fields$rank),
+    is.double(fields$coefficients), !anyNA(fields$coefficients), is_number(fields$loglik),
+    is_number(fields$rank),
     is_number(fields$c_hat), is.data.frame(fields$starts), is.double(fields$directions),
     identical(dim(fields$directions), c(n, n)), is_complete(fields$information, "double", n),
     is_complete(fields$converged, "logical", 1L)
@@ -155,7 +157,8 @@ fit_plan <- function(fit) {
     make_plan(fields$model, fields$data),
     multievent_warning_fixed = function(w) invokeRestart("muffleWarning")
   )
-  fitted <- if (is_mcmc(fit)) colnames(fit[[1L]])[seq_along(plan$coefficients)] else names(fields$coefficients)
+  fitted <- names(fields$coefficients)
+  if (is_mcmc(fit)) fitted <- colnames(fit[[1L]])[seq_along(plan$coefficients)]
   if (!identical(as.character(fitted), plan$coefficients)) {
     abort("object", "This fit object is damaged: its coefficients are not those of its model and data.")
   }

@@ -14,9 +14,11 @@ estimated_predictors <- function(plan) {
 search_space <- function(plan) {
   searches <- lapply(estimated_predictors(plan), `[[`, "search")
   units <- lapply(searches, `[[`, "unit")
+  largest <- function(unit) vapply(seq_len(ncol(unit)), function(j) max(abs(unit[, j])), 0)
   list(
-    basis = block_diagonal(lapply(searches, `[[`, "basis")), metric = block_diagonal(lapply(units, crossprod)),
-    stride = as.double(unlist(lapply(units, function(unit) vapply(seq_len(ncol(unit)), function(j) max(abs(unit[, j])), 0))))
+    basis = block_diagonal(lapply(searches, `[[`, "basis")),
+    metric = block_diagonal(lapply(units, crossprod)),
+    stride = as.double(unlist(lapply(units, largest)))
   )
 }
 
@@ -99,4 +101,13 @@ random_departures <- function(cell, n) {
   }
   noise <- function(id) matrix(stats::rnorm(max(id) * n), max(id), n)[id, , drop = FALSE]
   0.8 * noise(rep.int(1L, length(cell))) + 0.8 * noise(match(cell, cell)) + 0.5 * noise(seq_along(cell))
+}
+
+#' @param advice String.
+#' @noRd
+refuse_starts <- function(advice) {
+  abort(
+    "start", "No start gave valid probabilities. With a log or identity link, an offset or a formula ",
+    "without an intercept can cause this. ", advice
+  )
 }

@@ -51,7 +51,8 @@ find_problems <- function(fit, plan) {
     },
     if (length(adrift) > 0L) {
       paste0(
-        "The data do not bound ", listed(adrift), ": the posterior runs along a ridge or towards a probability ",
+        "The data do not bound ", listed(adrift),
+        ": the posterior runs along a ridge or towards a probability ",
         "of 0 or 1, and only the prior stops it. Give a firmer prior, or fix a parameter."
       )
     }
@@ -66,7 +67,9 @@ mixing_table <- function(fit, variables) {
   t(vapply(variables, function(name) {
     x <- vapply(unclass(fit), function(chain) unclass(chain)[, name], numeric(nrow(fit[[1L]])))
     # posterior warns where it caps a size that is better than independent draws would give.
-    suppressWarnings(c(rhat = posterior::rhat(x), ess_bulk = posterior::ess_bulk(x), ess_tail = posterior::ess_tail(x)))
+    suppressWarnings(
+      c(rhat = posterior::rhat(x), ess_bulk = posterior::ess_bulk(x), ess_tail = posterior::ess_tail(x))
+    )
   }, c(rhat = 0, ess_bulk = 0, ess_tail = 0)))
 }
 
@@ -98,7 +101,9 @@ worst_mixing <- function(fit) {
 #' @noRd
 unbounded_coefficients <- function(fit, plan) {
   rows <- unique(round(seq(1, nrow(fit[[1L]]), length.out = 250L)))
-  draws <- do.call(rbind, lapply(unclass(fit), function(chain) unclass(chain)[rows, seq_len(plan$n_fixed), drop = FALSE]))
+  draws <- do.call(
+    rbind, lapply(unclass(fit), function(chain) unclass(chain)[rows, seq_len(plan$n_fixed), drop = FALSE])
+  )
   unlist(lapply(estimated_predictors(plan), function(predictor) {
     x <- predictor$search$x
     variance <- rowSums((x %*% stats::var(draws[, predictor$columns, drop = FALSE])) * x)

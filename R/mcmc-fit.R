@@ -50,12 +50,15 @@ fit_mcmc <- function(model, data, priors = list(), chains = 4, warmup = 1000, dr
     priors = priors %||% list(), chains = check_count(chains, "chains", max = 1000L),
     warmup = check_count(warmup, "warmup", min = 20L), draws = check_count(draws, "draws", min = 4L),
     target_accept = check_number(target_accept, "target_accept", 0, 1),
-    max_depth = check_count(max_depth, "max_depth", max = 15L), prior_only = check_flag(prior_only, "prior_only")
+    max_depth = check_count(max_depth, "max_depth", max = 15L),
+    prior_only = check_flag(prior_only, "prior_only")
   )
   threads <- check_threads(threads)
   progress <- check_flag(progress, "progress")
   plan <- make_plan(model, data)
-  if (length(plan$coefficients) == 0L) abort("formula", "Every parameter is fixed, so there is nothing to sample.")
+  if (length(plan$coefficients) == 0L) {
+    abort("formula", "Every parameter is fixed, so there is nothing to sample.")
+  }
   check_limit(settings$chains * as.double(max(warmup, draws)) * length(plan$coefficients), "draws")
   chosen <- assign_priors(plan, settings$priors)
   run <- run_chains(new_target(plan, chosen, settings$prior_only), settings, threads, progress)
@@ -67,7 +70,9 @@ fit_mcmc <- function(model, data, priors = list(), chains = 4, warmup = 1000, dr
     sampler = run$stats, step = run$step
   )
   attr(fit, "fit")$problems <- problems <- find_problems(fit, plan)
-  if (length(problems) > 0L) warn("convergence", paste(c("These draws may mislead.", problems), collapse = "\n* "))
+  if (length(problems) > 0L) {
+    warn("convergence", paste(c("These draws may mislead.", problems), collapse = "\n* "))
+  }
   fit
 }
 
@@ -106,7 +111,9 @@ to_coefficients <- function(draws, plan, chosen) {
 #' @noRd
 as_chains <- function(draws, settings) {
   lapply(seq_len(settings$chains) - 1L, function(k) {
-    coda::mcmc(draws[k * settings$draws + seq_len(settings$draws), , drop = FALSE], start = settings$warmup + 1L)
+    coda::mcmc(
+      draws[k * settings$draws + seq_len(settings$draws), , drop = FALSE], start = settings$warmup + 1L
+    )
   })
 }
 
@@ -154,6 +161,6 @@ named_draws <- function(draws, name, plan) {
   table <- lapply(quantity$table, take_rows, free)
   shown <- table[!grepl("(", names(table), fixed = TRUE)]
   places <- do.call(paste, c(unname(Map(series_label, names(shown), shown)), sep = ", "))
-  colnames(values) <- if (length(shown) > 0L) paste0(name, ": ", places, recycle0 = TRUE) else rep(name, length(free))
+  colnames(values) <- rep_len(paste0(name, if (length(shown) > 0L) ": ", places), length(free))
   `attr<-`(values, "table", c(list(parameter = rep(name, length(free))), table))
 }

@@ -55,7 +55,8 @@ confint.multievent_mcmc <- function(object, parm, level = 0.95, ...) {
 #' @export
 logLik.multievent_mcmc <- function(object, ...) {
   abort(
-    "argument", "An MCMC fit has no maximised likelihood, deviance or AIC. Use loo::loo() to compare such fits, ",
+    "argument",
+    "An MCMC fit has no maximised likelihood, deviance or AIC. Use loo::loo() to compare such fits, ",
     "or history_loglik()."
   )
 }
@@ -107,7 +108,9 @@ print.multievent_mcmc <- function(x, ...) {
   spreads <- all_draws(x)[, spread_names(fit_plan(x)), drop = FALSE]
   if (ncol(spreads) > 0L) {
     cat("\nRandom effects, on the scale of the link\n")
-    table <- cbind(mean = colMeans(spreads), sd = apply(spreads, 2L, stats::sd), stats::confint(x, colnames(spreads)))
+    table <- cbind(
+      mean = colMeans(spreads), sd = apply(spreads, 2L, stats::sd), stats::confint(x, colnames(spreads))
+    )
     print(round(table, 3L))
   }
   print_estimates(estimates(x), 20L)
@@ -119,16 +122,23 @@ print.multievent_mcmc <- function(x, ...) {
 print_mcmc_header <- function(fit) {
   settings <- fit_fields(fit, "mcmc")$settings
   print_fit_title(fit, if (settings$prior_only) "MCMC, from THE PRIOR ALONE" else "MCMC")
-  cat(length(fit), " chains of ", nrow(fit[[1L]]), " draws, after ", settings$warmup, " of warm-up\n", sep = "")
+  cat(
+    length(fit), " chains of ", nrow(fit[[1L]]), " draws, after ", settings$warmup, " of warm-up\n", sep = ""
+  )
   problems <- mcmc_problems(fit)
   if (length(problems) == 0L) cat("No divergences, and R-hat and effective sizes are good\n")
-  if (length(problems) > 0L) cat("THESE DRAWS MAY MISLEAD", strwrap(paste("*", problems), exdent = 2L), sep = "\n")
+  if (length(problems) > 0L) {
+    cat("THESE DRAWS MAY MISLEAD", strwrap(paste("*", problems), exdent = 2L), sep = "\n")
+  }
   overlap <- if (!settings$prior_only) prior_overlap(fit)
   if (any(overlap$weak)) {
     counts <- table(factor(overlap$parameter, unique(overlap$parameter[overlap$weak]))[overlap$weak])
     single <- !names(counts) %in% overlap$parameter[duplicated(overlap$parameter)]
     weak <- ifelse(single, names(counts), paste(counts, "of", names(counts)))
-    cat(strwrap(paste0("Much like their priors (see prior_overlap()): ", toString(weak)), exdent = 2L), sep = "\n")
+    cat(
+      strwrap(paste0("Much like their priors (see prior_overlap()): ", toString(weak)), exdent = 2L),
+      sep = "\n"
+    )
   }
 }
 
@@ -174,7 +184,8 @@ history_loglik <- function(fit, by = c("animal", "record")) {
     logliks <- logliks[plan_animals(plan)$history, , drop = FALSE]
   } else {
     row <- plan$study$row
-    means <- rowsum.default(logliks[plan$histories$history_of, , drop = FALSE], row) / tabulate(row)[unique(row)]
+    sums <- rowsum.default(logliks[plan$histories$history_of, , drop = FALSE], row)
+    means <- sums / tabulate(row)[unique(row)]
     logliks <- unname(means[match(seq_along(plan$study$source$freq), unique(row)), , drop = FALSE])
   }
   if (is_mcmc(fit)) t(logliks) else c(logliks)
@@ -187,7 +198,8 @@ loo.multievent_mcmc <- function(x, ...) { # nolint: object_name_linter.
   history <- plan_animals(fit_plan(x))$history
   distinct <- unique(history)
   likelihood <- exp(logliks[, match(distinct, history), drop = FALSE])
-  efficiency <- loo::relative_eff(likelihood, rep(seq_along(x), each = nrow(x[[1L]])))[match(history, distinct)]
+  chain <- rep(seq_along(x), each = nrow(x[[1L]]))
+  efficiency <- loo::relative_eff(likelihood, chain)[match(history, distinct)]
   # An animal first caught on the last occasion has the same likelihood in every draw.
   loo::loo(logliks, r_eff = replace(efficiency, !is.finite(efficiency), 1), ...)
 }

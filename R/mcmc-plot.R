@@ -65,7 +65,9 @@ empty_panel <- function(defaults, ...) {
 #' @param ... Passed to `plot()`.
 #' @noRd
 trace_panel <- function(chains, title, ...) {
-  empty_panel(list(xlim = c(1, nrow(chains)), ylim = range(chains), xlab = "Draw", ylab = "Value", main = title), ...)
+  empty_panel(
+    list(xlim = c(1, nrow(chains)), ylim = range(chains), xlab = "Draw", ylab = "Value", main = title), ...
+  )
   graphics::matlines(chains, lty = 1L, col = grDevices::adjustcolor(series_colours(ncol(chains)), 0.6))
 }
 
@@ -76,7 +78,9 @@ trace_panel <- function(chains, title, ...) {
 density_panel <- function(samples, title, limits = range(samples), ...) {
   curves <- lapply(samples, bounded_density, limits = limits)
   top <- max(vapply(curves, function(curve) max(curve$y), 0))
-  empty_panel(list(xlim = limits, ylim = c(0, 1.15 * top), xlab = "Value", ylab = "Density", main = title), ...)
+  empty_panel(
+    list(xlim = limits, ylim = c(0, 1.15 * top), xlab = "Value", ylab = "Density", main = title), ...
+  )
   for (k in seq_along(curves)) graphics::lines(curves[[k]], col = series_colours(k)[[k]], lty = k, lwd = 1.5)
 }
 
@@ -100,6 +104,8 @@ bounded_density <- function(x, limits) {
 prior_panel <- function(posterior, prior, title, ...) {
   limits <- range(posterior, stats::quantile(prior, c(0.05, 0.95)))
   density_panel(list(posterior, prior), title, limits, ...)
-  graphics::legend("top", c("posterior", "prior"), col = series_colours(2L), lty = 1:2, bty = "n", horiz = TRUE)
+  graphics::legend(
+    "top", c("posterior", "prior"), col = series_colours(2L), lty = 1:2, bty = "n", horiz = TRUE
+  )
   graphics::mtext(sprintf("overlap %.0f%%", 100 * density_overlap(posterior, prior)), 3L, adj = 1, cex = 0.7)
 }

@@ -29,7 +29,9 @@ rebase_predictor <- function(predictor, part) {
     product <- x[, own, drop = FALSE][, within, drop = FALSE] %*% part$map[within, , drop = FALSE]
     if (is.null(part$share)) product else round(product)
   })
-  predictor$x <- do.call(cbind, c(rebased, list(x[, !own, drop = FALSE], x[, own, drop = FALSE] %*% part$shift)))
+  predictor$x <- do.call(
+    cbind, c(rebased, list(x[, !own, drop = FALSE], x[, own, drop = FALSE] %*% part$shift))
+  )
   predictor$columns <- rep.int(predictor$columns, length(slots))
   predictor$offset <- seq_len(ncol(predictor$x)) > length(predictor$columns)
   predictor$slots$of <- c(rep(slots, each = sum(own)), predictor$slots$of[!own], 1L)
@@ -106,10 +108,7 @@ chain_starts <- function(target, n) {
     }
     theta[, invalid] <- (theta[, invalid] + centre) / 2
   }
-  abort(
-    "start", "No start gave valid probabilities. With a log or identity link, an offset or a formula without ",
-    "an intercept can cause this. Use the logit link."
-  )
+  refuse_starts("Use the logit link.")
 }
 
 #' @param coefficients Double matrix of fixed effects by points.

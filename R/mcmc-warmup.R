@@ -21,7 +21,9 @@ run_chains <- function(target, settings, threads, progress) {
   metric <- first_metric(target, nrow(state$theta))
   before <- 0
   if (progress) {
-    bar <- utils::txtProgressBar(0, settings$chains * sum(settings$warmup, settings$draws), style = 3L, file = stderr())
+    bar <- utils::txtProgressBar(
+      0, settings$chains * sum(settings$warmup, settings$draws), style = 3L, file = stderr()
+    )
     on.exit(close(bar))
   }
   advance <- function(n, target_accept, max_depth) {
@@ -142,7 +144,8 @@ recentre <- function(state, priors, b) {
     state$draws[, levels] <- w * exp(change * log_sd)
     state$gradients[, levels] <- g * exp(-change * log_sd)
     state$gradients[, sd] <- state$gradients[, sd] - change * (rowSums(g * w) + block$n_levels)
-    state$theta[levels, ] <- state$theta[levels, ] * rep(exp(change * state$theta[sd, ]), each = block$n_levels)
+    stretch <- rep(exp(change * state$theta[sd, ]), each = block$n_levels)
+    state$theta[levels, ] <- state$theta[levels, ] * stretch
   }
   list(state = state, centring = centring)
 }

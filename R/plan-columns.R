@@ -85,7 +85,9 @@ design_columns <- function(predictor, frame, n) {
     Reduce(interact, parts)
   })
   if (predictor$intercept) {
-    terms <- c(list(list(x = matrix(1, n, 1L, dimnames = list(NULL, "(Intercept)")), features = list(NULL))), terms)
+    terms <- c(
+      list(list(x = matrix(1, n, 1L, dimnames = list(NULL, "(Intercept)")), features = list(NULL))), terms
+    )
   }
   x <- do.call(cbind, c(list(matrix(0, n, 0L)), lapply(terms, `[[`, "x")))
   list(

@@ -55,7 +55,10 @@ profile_keys <- function(variable, study) {
 #' @return String: the same for two variables only if their values are.
 #' @noRd
 variable_key <- function(variable) {
-  if (is.symbol(variable$expr)) as.character(variable$expr) else paste(variable$label, origin_text(variable$origin))
+  if (is.symbol(variable$expr)) {
+    return(as.character(variable$expr))
+  }
+  paste(variable$label, origin_text(variable$origin))
 }
 
 #' @param plan The plan so far, with its `histories`.
@@ -84,7 +87,8 @@ find_contexts <- function(plan, variables) {
   firsts <- group_firsts(of)
   check_limit(length(firsts) * as.double(max(plan$structure$n_cells, length(plan$layout$rows$link))), "cells")
   list(
-    n_profiles = length(members), of = of - 1L, interval = interval[firsts], record = record[firsts], t = t[firsts],
+    n_profiles = length(members), of = of - 1L, interval = interval[firsts], record = record[firsts],
+    t = t[firsts],
     removal = if (plan$model$given == "ever_seen") removal_shares(study, members)
   )
 }
@@ -99,7 +103,8 @@ interval_lengths <- function(plan) {
   if (length(interval) == 0L) abort("data", "The data have one occasion; a model needs two or more.")
   if (any(interval != 1) && !plan$layout$rows$rates_clear) {
     abort(
-      "pattern", "The occasions are not one unit of time apart, and the patterns do not show which parameters ",
+      "pattern",
+      "The occasions are not one unit of time apart, and the patterns do not show which parameters ",
       "are per unit of time. Name them in `rates`, or give `rates = character()` for none."
     )
   }
@@ -127,7 +132,8 @@ cell_places <- function(plan, cells, reached = TRUE) {
   }
   list(
     context = context, cell = cell, record = contexts$record[context],
-    t = contexts$t[context] + plan$layout$cells$shift[cell], index = context + n * (cell - 1L), exposure = exposure
+    t = contexts$t[context] + plan$layout$cells$shift[cell], index = context + n * (cell - 1L),
+    exposure = exposure
   )
 }
 

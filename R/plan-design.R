@@ -22,7 +22,9 @@ add_design <- function(plan, predictors) {
   plan$n_fixed <- length(coefficients)
   plan$predictors <- predictors
   plan$effects <- collect_effects(predictors, length(coefficients))
-  plan$coefficients <- c(make.unique(coefficients), unlist(lapply(plan$effects, `[[`, "names"), use.names = FALSE))
+  plan$coefficients <- c(
+    make.unique(coefficients), unlist(lapply(plan$effects, `[[`, "names"), use.names = FALSE)
+  )
   plan <- add_slots(plan)
   plan$design <- sparse_design(plan$predictors, length(plan$coefficients))
   plan
@@ -95,7 +97,7 @@ add_slots <- function(plan) {
     }
     plan$predictors[[k]]$slots <- list(
       feature = c(0L, length(features) + seq_along(added)),
-      of = if (length(products) > 0L) match_list(predictor$features, products) + 1L else rep.int(1L, ncol(predictor$x)),
+      of = match_list(predictor$features, products) + 1L,
       own = seq_len(length(added) - length(products)) + length(products) + 1L, effects = effects
     )
     features <- c(features, added)
@@ -118,7 +120,9 @@ sparse_design <- function(predictors, n_coefficients) {
     x <- t.default(predictor$x)
     cell <- which(x != 0 & !predictor$offset) - 1L
     j <- cell %% nrow(x) + 1L
-    slot <- c(slot, row_slot[cell %/% nrow(x) + 1L] + slots$of[j], rep.int(row_slot + 1L, length(slots$effects)))
+    slot <- c(
+      slot, row_slot[cell %/% nrow(x) + 1L] + slots$of[j], rep.int(row_slot + 1L, length(slots$effects))
+    )
     column <- c(column, predictor$columns[j], unlist(slots$effects))
     value <- c(value, x[cell + 1L], rep.int(1, length(slots$effects) * predictor$n_rows))
     offset <- matrix(0, n_slots, predictor$n_rows)

@@ -24,7 +24,9 @@ rule_holds <- function(rule, places, plan) {
   }
   variable <- rule$variables[[1L]]
   holds <- if (variable$kind != "feature") variable_at(variable, places, plan)$value
-  if (!is.logical(holds)) abort("formula", "The condition of `", format_fixed(rule), "` must be TRUE or FALSE.")
+  if (!is.logical(holds)) {
+    abort("formula", "The condition of `", format_fixed(rule), "` must be TRUE or FALSE.")
+  }
   holds
 }
 
@@ -41,8 +43,11 @@ check_rules_used <- function(plan) {
     if (length(places$cell) == 0L) next
     holds <- rule_holds(rule, places, plan)
     check_variable_known(holds, rule$variables[[1L]], places, plan)
-    if (!any(holds) && !any(rule_holds(rule, cell_places(plan, rule$cells, reached = FALSE), plan), na.rm = TRUE)) {
-      warn("fixed", "The condition of `", format_fixed(rule), "` never holds in these data, so it fixes nothing.")
+    if (!any(holds)) holds <- rule_holds(rule, cell_places(plan, rule$cells, reached = FALSE), plan)
+    if (!any(holds, na.rm = TRUE)) {
+      warn(
+        "fixed", "The condition of `", format_fixed(rule), "` never holds in these data, so it fixes nothing."
+      )
     }
   }
   fixed <- plan$contexts$fixed
@@ -72,7 +77,8 @@ check_fixed_sums <- function(fixed, layout, describe) {
     row <- layout$cells$row[[over[[1L, 2L]]]]
     named <- unique(layout$cells$parameter[layout$cells$row == row & !is.na(fixed[over[[1L, 1L]], ])])
     abort(
-      "fixed", "The fixed values of ", listed(named), " in the row of `", layout$rows$label[[row]], "` sum to ",
+      "fixed", "The fixed values of ", listed(named), " in the row of `", layout$rows$label[[row]],
+      "` sum to ",
       signif(sums[over[1L, , drop = FALSE]], 6L), describe(over[[1L, 1L]]), ", which is past 1."
     )
   }

@@ -21,7 +21,8 @@ population_keys <- function(study, model, variables) {
   for (variable in variables) {
     if ("varying" %in% variable$levels) {
       abort(
-        "formula", "`", origin_text(variable$origin), "` uses a covariate that varies by animal and occasion. ",
+        "formula", "`", origin_text(variable$origin),
+        "` uses a covariate that varies by animal and occasion. ",
         "The joint model also describes animals not yet caught, for which it is unknown."
       )
     }

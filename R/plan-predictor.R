@@ -27,9 +27,13 @@ build_predictor <- function(predictor, plan) {
   n <- max(row)
   frame <- lapply(frame, take_rows, group_firsts(row))
   for (variable in predictor$variables[kinds == "feature"]) {
-    frame[[variable$label]] <- matrix(1, n, NCOL(variable$value), dimnames = list(NULL, colnames(variable$value)))
+    frame[[variable$label]] <- matrix(
+      1, n, NCOL(variable$value), dimnames = list(NULL, colnames(variable$value))
+    )
   }
-  predictor[c("row", "n_rows", "frame", "training")] <- list(row, n, frame, lapply(shared, `[`, c("inputs", "distinct")))
+  predictor[c("row", "n_rows", "frame", "training")] <- list(
+    row, n, frame, lapply(shared, `[`, c("inputs", "distinct"))
+  )
   predictor$codings <- lapply(unname(frame[names(kinds)[seq_len(nrow(predictor$factors))]]), variable_coding)
   check_offsets(predictor)
   c(predictor, list(all = design_columns(predictor, frame, n)))
@@ -160,6 +164,9 @@ representative_rows <- function(predictor, columns, plan) {
 #' @return Integer vector: the position in `table` of each element of `x`, or 0.
 #' @noRd
 match_list <- function(x, table) {
+  if (length(table) == 0L) {
+    return(integer(length(x)))
+  }
   vapply(x, function(item) Position(function(other) identical(item, other), table, nomatch = 0L), 0L)
 }
 
@@ -173,7 +180,9 @@ product_feature <- function(product, predictor, plan) {
   variables <- predictor$variables[names(product)]
   value <- 1
   for (variable in variables) {
-    column <- as.double(if (is.matrix(variable$value)) variable$value[, product[[variable$label]]] else variable$value)
+    column <- as.double(
+      if (is.matrix(variable$value)) variable$value[, product[[variable$label]]] else variable$value
+    )
     value <- value * if (variable$varies) {
       matrix(column[variable$value_row], length(plan$study$row))[record, , drop = FALSE]
     } else {
@@ -182,5 +191,7 @@ product_feature <- function(product, predictor, plan) {
   }
   cells <- plan$layout$cells
   at_events <- all(cells$stage[predictor$cells] == 3L & cells$shift[predictor$cells] == 0L)
-  list(value = value, fill = if (at_events) mean(value[is.finite(value)]) else NA_real_, variables = variables)
+  list(
+    value = value, fill = if (at_events) mean(value[is.finite(value)]) else NA_real_, variables = variables
+  )
 }

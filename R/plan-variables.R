@@ -26,7 +26,9 @@ read_predictor <- function(spec, terms, study, layout) {
   origin <- list(spec = spec, scope = spec$scope, shifts = unique.default(layout$cells$shift[cells]))
   groups <- lapply(terms$effects, read_group, origin = origin, study = study)
   names(groups) <- vapply(groups, `[[`, "", "label")
-  terms$variables <- c(Map(read_variable, terms$variables, names(terms$variables), list(origin), list(study)), groups)
+  terms$variables <- c(
+    Map(read_variable, terms$variables, names(terms$variables), list(origin), list(study)), groups
+  )
   c(terms, list(name = paste(spec$parameters, collapse = "+"), spec = spec, cells = cells))
 }
 
@@ -45,7 +47,9 @@ read_rule <- function(rule, study, layout) {
 #' @param origin List with the `spec` or the `rule` that a variable stands in.
 #' @return String: how that is written.
 #' @noRd
-origin_text <- function(origin) if (is.null(origin$rule)) format_formula(origin$spec) else format_fixed(origin$rule)
+origin_text <- function(origin) {
+  if (is.null(origin$rule)) format_formula(origin$spec) else format_fixed(origin$rule)
+}
 
 #' @param expr A call or symbol.
 #' @param label String.
@@ -79,11 +83,14 @@ find_symbols <- function(expr, label, origin, study) {
     abort(
       "covariate", "`", origin_text(origin), "` uses ", listed(if (length(symbols) > 0L) unknown else label),
       ", which is neither a variable of the model nor a covariate of the data. ",
-      if (length(covariates) > 0L) paste0("The covariates are ", listed(covariates, 20L), ".") else "The data have none."
+      "The data have ", if (length(covariates) > 0L) listed(covariates, 20L) else "no covariates", "."
     )
   }
   known <- !is.na(levels)
-  list(expr = expr, label = label, origin = origin, symbols = symbols[known], levels = levels[known], kind = "table")
+  list(
+    expr = expr, label = label, origin = origin, symbols = symbols[known], levels = levels[known],
+    kind = "table"
+  )
 }
 
 #' @param variable List from `find_symbols()`.
@@ -106,7 +113,9 @@ evaluate_by_animal <- function(variable, study) {
   variable$inputs <- place_values(variable$symbols, list(record = seq_len(n)), study)
   for (symbol in variable$symbols) {
     if (anyNA(variable$inputs[[symbol]])) {
-      refuse_missing(variable, symbol, paste("for", study_animal(study, which(is.na(variable$inputs[[symbol]]))[[1L]])))
+      refuse_missing(
+        variable, symbol, paste("for", study_animal(study, which(is.na(variable$inputs[[symbol]]))[[1L]]))
+      )
     }
   }
   variable$value <- evaluate_variable(variable$expr, variable$inputs, variable$origin$scope, n)
@@ -132,7 +141,10 @@ evaluate_by_occasion <- function(variable, study) {
     return(variable)
   }
   variable$kind <- "feature"
-  c(variable, list(value = value, inputs = inputs, varies = TRUE, value_row = replace(cumsum(usable), !usable, NA)))
+  c(
+    variable,
+    list(value = value, inputs = inputs, varies = TRUE, value_row = replace(cumsum(usable), !usable, NA))
+  )
 }
 
 #' The factor of a random effect, as a variable
@@ -197,7 +209,10 @@ variable_at <- function(variable, places, plan) {
   }
   inputs <- lapply(inputs, take_rows, firsts[complete])
   distinct <- evaluate_variable(variable$expr, inputs, variable$origin$scope, sum(complete))
-  list(value = take_rows(distinct, replace(cumsum(complete), !complete, NA)[id]), inputs = inputs, distinct = distinct)
+  list(
+    value = take_rows(distinct, replace(cumsum(complete), !complete, NA)[id]), inputs = inputs,
+    distinct = distinct
+  )
 }
 
 #' Refuse the first place where a variable has no value

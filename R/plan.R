@@ -17,7 +17,9 @@ make_plan <- function(model, data) {
 build_plan <- function(model, data) {
   layout <- model_layout(model)
   study <- new_study(model, layout, data)
-  predictors <- Map(read_predictor, model$formulas, layout$terms, MoreArgs = list(study = study, layout = layout))
+  predictors <- Map(
+    read_predictor, model$formulas, layout$terms, MoreArgs = list(study = study, layout = layout)
+  )
   rules <- lapply(model$fixed, read_rule, study = study, layout = layout)
   variables <- unlist(lapply(c(predictors, rules), `[[`, "variables"), recursive = FALSE, use.names = FALSE)
   plan <- list(model = model, layout = layout, study = study, structure = layout$structure, rules = rules)

@@ -54,7 +54,9 @@ check_prior_names <- function(plan, given) {
     } else {
       "the model has no such parameter or random effect"
     }
-    abort("prior", "There is a prior for `", name, "`, but ", why, ". Priors can name ", listed(known, 30L), ".")
+    abort(
+      "prior", "There is a prior for `", name, "`, but ", why, ". Priors can name ", listed(known, 30L), "."
+    )
   }
 }
 
@@ -82,7 +84,9 @@ predictor_prior <- function(predictor, prior, rows) {
     map = diag(n), shift = numeric(n)
   )
   refuse <- function(...) {
-    abort("prior", "The prior ", format(prior), " cannot apply to `", format_formula(predictor$spec), "`: ", ...)
+    abort(
+      "prior", "The prior ", format(prior), " cannot apply to `", format_formula(predictor$spec), "`: ", ...
+    )
   }
   if (is.null(prior) && !is.null(rows$fault)) {
     return(utils::modifyList(part, standard_normal_prior(predictor)))
@@ -93,7 +97,9 @@ predictor_prior <- function(predictor, prior, rows) {
   }
   if (prior$family == "normal") {
     if (!all(c(length(prior$mean), length(prior$sd)) %in% c(1L, n))) {
-      refuse("`mean` and `sd` need one value, or one for each of ", listed(colnames(predictor$x)[seq_len(n)]), ".")
+      refuse(
+        "`mean` and `sd` need one value, or one for each of ", listed(colnames(predictor$x)[seq_len(n)]), "."
+      )
     }
     return(c(part, list(prior = prior, on = "coefficients")))
   }
@@ -125,7 +131,9 @@ standard_normal_prior <- function(predictor) {
   default <- default_normal[[predictor$link]]
   shorten <- function(values) if (length(unique(values)) == 1L) values[[1L]] else values
   list(
-    prior = prior_normal(shorten(default[[1L]] * leading), shorten(ifelse(leading, default[[2L]], default[[3L]]))),
+    prior = prior_normal(
+      shorten(default[[1L]] * leading), shorten(ifelse(leading, default[[2L]], default[[3L]]))
+    ),
     on = if (all(indicator)) "coefficients" else "coefficients, with covariates standardised", map = map
   )
 }

@@ -15,11 +15,13 @@ prior_draws <- function(fit, n) {
   }
   for (k in seq_along(plan$effects)) {
     block <- plan$effects[[k]]
-    draws[, c(block$names, effect_summary_names(block))] <- block_prior_draws(block, chosen$blocks[[k]]$prior, n)
+    columns <- c(block$names, effect_summary_names(block))
+    draws[, columns] <- block_prior_draws(block, chosen$blocks[[k]]$prior, n)
   }
   draws <- to_coefficients(draws, plan, chosen)
   if (any(plan$model$links %in% c("log", "identity"))) {
-    draws <- draws[plan_loglik(plan, t(draws[, plan$coefficients, drop = FALSE]))$loglik > -Inf, , drop = FALSE]
+    valid <- plan_loglik(plan, t(draws[, plan$coefficients, drop = FALSE]))$loglik > -Inf
+    draws <- draws[valid, , drop = FALSE]
   }
   draws
 }

@@ -12,7 +12,9 @@ probability_rows <- function(plan, predictors, chosen) {
   owner <- integer(plan$n_fixed)
   for (k in seq_along(predictors)) {
     owner[predictors[[k]]$columns] <- k
-    if (is.null(rows[[k]]$fault)) coordinate[predictors[[k]]$places$index] <- predictors[[k]]$columns[rows[[k]]$id]
+    if (is.null(rows[[k]]$fault)) {
+      coordinate[predictors[[k]]$places$index] <- predictors[[k]]$columns[rows[[k]]$id]
+    }
   }
   groups <- row_groups(plan, coordinate)
   flat <- vapply(chosen, function(prior) is.null(prior) || identical(prior, prior_uniform()), NA)

@@ -1,6 +1,8 @@
 # Short runs may warn of few effective draws; tests of the warnings use fit_mcmc() itself.
 quiet_mcmc <- function(...) {
-  withCallingHandlers(fit_mcmc(...), multievent_warning_convergence = function(w) invokeRestart("muffleWarning"))
+  withCallingHandlers(
+    fit_mcmc(...), multievent_warning_convergence = function(w) invokeRestart("muffleWarning")
+  )
 }
 
 # Draws agree with an exact mean and standard deviation, within four Monte Carlo errors.
@@ -33,7 +35,9 @@ yearly_boar_priors <- function() {
 sited_animals <- function(n = 90) {
   withr::local_seed(3)
   first <- rep_len(1:4, n)
-  animals <- data.frame(mass = rnorm(n, 90, 5), site = rep_len(c("a", "b", "c"), n), nest = paste0("n", 1:n %% 29))
+  animals <- data.frame(
+    mass = rnorm(n, 90, 5), site = rep_len(c("a", "b", "c"), n), nest = paste0("n", 1:n %% 29)
+  )
   template <- as_histories(outer(first, 1:5, "==") + 0, animals = animals)
   simulate(model_cjs(), parameters = list(phi = 0.7, p = 0.6), data = template)
 }

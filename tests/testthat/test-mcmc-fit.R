@@ -1,14 +1,18 @@
 small_fit <- local({
   fit <- NULL
   function() {
-    fit <<- fit %||% withr::with_seed(1, quiet_mcmc(model_cjs(phi ~ (1 | time), p ~ site), sited_animals(), draws = 300))
+    fit <<- fit %||% withr::with_seed(
+      1, quiet_mcmc(model_cjs(phi ~ (1 | time), p ~ site), sited_animals(), draws = 300)
+    )
     fit
   }
 })
 
 test_that("a seed gives the same draws at any thread count, with or without a progress bar", {
   for (model in list(model_cjs(phi ~ (1 | time)), model_cjs(phi ~ mass))) {
-    run <- function(seed, ...) withr::with_seed(seed, quiet_mcmc(model, sited_animals(), warmup = 50, draws = 30, ...))
+    run <- function(seed, ...) {
+      withr::with_seed(seed, quiet_mcmc(model, sited_animals(), warmup = 50, draws = 30, ...))
+    }
     one <- run(1, threads = 1)
     expect_identical(run(1, threads = 2), one)
     bar <- capture.output(shown <- run(1, progress = TRUE), type = "message")
@@ -43,7 +47,9 @@ test_that("estimates and predictions summarise the draws on the natural scale", 
   expected <- c(mean(phi), sd(phi), quantile(phi, c(0.05, 0.95), names = FALSE))
   columns <- c("estimate", "se", "lower", "upper")
   expect_equal(unlist(estimates(fit, "phi", level = 0.9)[2, columns], use.names = FALSE), expected)
-  expect_equal(unlist(predict(fit, data.frame(time = 2), "phi", level = 0.9)[columns], use.names = FALSE), expected)
+  expect_equal(
+    unlist(predict(fit, data.frame(time = 2), "phi", level = 0.9)[columns], use.names = FALSE), expected
+  )
   expect_equal(predict(fit, data.frame(site = "a"), "phi")$estimate, mean(plogis(draws[, 1])))
   expect_equal(coef(fit), colMeans(draws)[-(5:8)])
   expect_equal(confint(fit, "sd_time[phi]")[[2]], quantile(draws[, 9], 0.975, names = FALSE))
@@ -71,7 +77,9 @@ test_that("each sign of trouble has its warning, which says what to try", {
   model <- model_cjs(phi ~ (1 | time))
   expect_warning(fit_mcmc(model, data, target_accept = 0.05), "diverged.*target_accept")
   expect_warning(fit_mcmc(model, data, draws = 20), "effective draws. Try more `draws`")
-  expect_warning(fit_mcmc(model, data, warmup = 20, draws = 30, max_depth = 1, target_accept = 0.999), "R-hat is")
+  expect_warning(
+    fit_mcmc(model, data, warmup = 20, draws = 30, max_depth = 1, target_accept = 0.999), "R-hat is"
+  )
 })
 
 test_that("the screen for poor mixing finds one bad variable among many", {
@@ -117,9 +125,13 @@ test_that("the log-likelihoods of the histories add up, by animal or by record",
 
 test_that("bad settings are refused", {
   data <- sited_animals()
-  bad <- list(chains = 0, warmup = 5, draws = 1.5, target_accept = 1, max_depth = 40, prior_only = NA, iter = 100)
+  bad <- list(
+    chains = 0, warmup = 5, draws = 1.5, target_accept = 1, max_depth = 40, prior_only = NA, iter = 100
+  )
   for (name in names(bad)) {
-    expect_error(do.call(fit_mcmc, c(list(model_cjs(), data), bad[name])), name, class = "multievent_error_argument")
+    expect_error(
+      do.call(fit_mcmc, c(list(model_cjs(), data), bad[name])), name, class = "multievent_error_argument"
+    )
   }
   expect_error(fit_mcmc(model_cjs(), data, draws = 1e9), class = "multievent_error_limit")
   expect_error(fit_mcmc(model_cjs(fixed(phi = 0.5, p = 0.5)), data), "nothing to sample")

@@ -18,8 +18,12 @@ test_that("each probability of a formula by time has its own conjugate posterior
 
 test_that("a uniform prior on a range truncates the posterior", {
   set.seed(3)
-  draws <- natural_draws(fit_mcmc(model_cjs(fixed(p = 1)), known_fate, list(phi = prior_uniform(0.3, 0.7))), "phi")
-  moment <- function(k) integrate(function(x) x^k * dbeta(x, 22, 9), 0.3, 0.7)$value / diff(pbeta(c(0.3, 0.7), 22, 9))
+  draws <- natural_draws(
+    fit_mcmc(model_cjs(fixed(p = 1)), known_fate, list(phi = prior_uniform(0.3, 0.7))), "phi"
+  )
+  moment <- function(k) {
+    integrate(function(x) x^k * dbeta(x, 22, 9), 0.3, 0.7)$value / diff(pbeta(c(0.3, 0.7), 22, 9))
+  }
   expect_moments(draws, moment(1), sqrt(moment(2) - moment(1)^2))
   expect_true(all(draws > 0.3 & draws < 0.7))
 })
@@ -119,18 +123,32 @@ test_that("the log posterior's gradient is the numerical one, for every kind of 
   data <- sited_animals()
   cases <- list(
     list(model_cjs(phi ~ mass + time + (1 | k | nest), p ~ site + (1 | k | nest) + (1 | time)), list()),
-    list(model_cjs(phi ~ (1 | k | animal), p ~ (1 | k | animal)), list(k = prior_inv_wishart(3, diag(2) + 0.3))),
-    list(model_cjs(phi ~ time, p ~ site, links = c(phi = "cloglog", p = "log")), list(p = prior_uniform(0.1, 0.9))),
-    list(model_cjs(p ~ class + (1 | site:time), classes = 3, links = c(phi = "identity")), list(phi = prior_beta(3, 2))),
-    list(model_pradel(phi ~ (1 | k | time), gamma ~ (1 | k | time), p ~ (1 | k | time)), list(k = prior_half_normal(2, 3)))
+    list(
+      model_cjs(phi ~ (1 | k | animal), p ~ (1 | k | animal)), list(k = prior_inv_wishart(3, diag(2) + 0.3))
+    ),
+    list(
+      model_cjs(phi ~ time, p ~ site, links = c(phi = "cloglog", p = "log")),
+      list(p = prior_uniform(0.1, 0.9))
+    ),
+    list(
+      model_cjs(p ~ class + (1 | site:time), classes = 3, links = c(phi = "identity")),
+      list(phi = prior_beta(3, 2))
+    ),
+    list(
+      model_pradel(phi ~ (1 | k | time), gamma ~ (1 | k | time), p ~ (1 | k | time)),
+      list(k = prior_half_normal(2, 3))
+    )
   )
   for (case in cases) {
     plan <- make_plan(case[[1]], data)
     target <- new_target(plan, assign_priors(plan, case[[2]]), FALSE)
-    for (b in seq_along(plan$effects)) target$priors$blocks[[b]]$centring <- runif(length(plan$effects[[b]]$members))
+    for (b in seq_along(plan$effects)) {
+      target$priors$blocks[[b]]$centring <- runif(length(plan$effects[[b]]$members))
+    }
     theta <- chain_starts(target, 1L)
     steps <- diag(1e-5, nrow(theta))
-    numerical <- (target_density(target, c(theta) + steps)$density - target_density(target, c(theta) - steps)$density)
+    shifted <- function(sign) target_density(target, c(theta) + sign * steps)$density
+    numerical <- shifted(1) - shifted(-1)
     expect_equal(c(target_density(target, theta)$gradient), numerical / 2e-5, tolerance = 1e-7)
   }
 })
@@ -138,11 +156,16 @@ test_that("the log posterior's gradient is the numerical one, for every kind of 
 test_that("effects by animal and by factor enter the likelihood as a hand-written one has them", {
   set.seed(11)
   data <- sited_animals()
-  fit <- quiet_mcmc(model_cjs(phi ~ mass + (1 | animal), p ~ (1 | nest) + (1 | site)), data, warmup = 30, draws = 5)
+  fit <- quiet_mcmc(
+    model_cjs(phi ~ mass + (1 | animal), p ~ (1 | nest) + (1 | site)), data, warmup = 30, draws = 5
+  )
   draw <- all_draws(fit)[7, ]
   animals <- data$animals
-  phi <- plogis(draw[["phi[(Intercept)]"]] + draw[["phi[mass]"]] * animals$mass + draw[sprintf("re_animal[phi,%d]", 1:90)])
-  p <- plogis(draw[["p[(Intercept)]"]] + draw[sprintf("re_nest[p,%s]", animals$nest)] + draw[sprintf("re_site[p,%s]", animals$site)])
+  phi <- plogis(
+    draw[["phi[(Intercept)]"]] + draw[["phi[mass]"]] * animals$mass + draw[sprintf("re_animal[phi,%d]", 1:90)]
+  )
+  effects <- draw[sprintf("re_nest[p,%s]", animals$nest)] + draw[sprintf("re_site[p,%s]", animals$site)]
+  p <- plogis(draw[["p[(Intercept)]"]] + effects)
   by_hand <- vapply(1:90, function(i) {
     seen <- which(as.matrix(data)[i, ] == 1)
     unseen <- Reduce(function(chi, t) 1 - phi[[i]] + phi[[i]] * (1 - p[[i]]) * chi, seq_len(5 - max(seen)), 1)
@@ -154,7 +177,9 @@ test_that("effects by animal and by factor enter the likelihood as a hand-writte
 
 test_that("the sampler's own density is the likelihood of the coefficients it reports, plus the prior", {
   set.seed(12)
-  plan <- make_plan(model_cjs(phi ~ site * mass + offset(Time / 9), p ~ time + offset(Time / 5)), sited_animals())
+  plan <- make_plan(
+    model_cjs(phi ~ site * mass + offset(Time / 9), p ~ time + offset(Time / 5)), sited_animals()
+  )
   chosen <- assign_priors(plan, list())
   theta <- chain_starts(new_target(plan, chosen, FALSE), 3L)
   density <- function(prior_only) target_density(new_target(plan, chosen, prior_only), theta)

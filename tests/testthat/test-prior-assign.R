@@ -3,7 +3,9 @@ test_that("the defaults are listed, and are uniform wherever each probability is
   expect_equal(table$name, c("phi", "p", "sd_time[phi]"))
   expect_equal(sub("[(].*", "", table$prior), c("normal", "uniform", "half_normal"))
   expect_true(all(table$default))
-  given <- priors(model_cjs(phi ~ (1 | time)), sited_animals(), list(time = prior_half_normal(2), p = prior_beta(2, 5)))
+  given <- priors(
+    model_cjs(phi ~ (1 | time)), sited_animals(), list(time = prior_half_normal(2), p = prior_beta(2, 5))
+  )
   expect_equal(given$prior[2:3], c("beta(shape1 = 2, shape2 = 5)", "half_normal(sd = 2, lkj = 1)"))
   expect_equal(given$default, c(TRUE, FALSE, FALSE))
 })
@@ -22,7 +24,9 @@ test_that("default priors are weak on the probability scale, whatever a covariat
 
 test_that("a prior that cannot apply is refused with the reason", {
   data <- sited_animals()
-  refused <- function(model, given, reason) expect_error(priors(model, data, given), reason, class = "multievent_error_prior")
+  refused <- function(model, given, reason) {
+    expect_error(priors(model, data, given), reason, class = "multievent_error_prior")
+  }
   beta <- prior_beta(2, 2)
   refused(model_cjs(p ~ site + time), list(p = beta), "12 distinct probabilities but 6 coefficients")
   refused(model_cjs(p ~ mass), list(p = prior_uniform()), "covariate by animal")
@@ -37,7 +41,10 @@ test_that("a prior that cannot apply is refused with the reason", {
   refused(model_cjs(p ~ (1 | y | time)), list(y = prior_inv_wishart(3, diag(2))), "of size 2")
   refused(model_mortality(causes = c("a", "b")), list(m_a = beta), "shares a row")
   refused(model_mortality(m_a ~ time, causes = c("a", "b")), list(m_b = prior_uniform()), "shares a row")
-  refused(model_mortality(fixed(m_a = 0.6), causes = c("a", "b")), list(m_b = prior_uniform(0.5, 1)), "leave too little")
+  refused(
+    model_mortality(fixed(m_a = 0.6), causes = c("a", "b")), list(m_b = prior_uniform(0.5, 1)),
+    "leave too little"
+  )
 })
 
 test_that("impossible priors are refused when they are written", {

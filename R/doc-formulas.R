@@ -1,0 +1,59 @@
+#' Formulas and links
+#'
+#' Each parameter of a model takes a formula, such as `phi ~ state + time`, and is constant without
+#' one. Formulas and calls of [fixed()] come first in every constructor.
+#'
+#' # Variables
+#'
+#' | Variable | Meaning |
+#' |---|---|
+#' | `state`, `to` | The cell's row and column. In an initial pattern, `state` is the column too |
+#' | `time`, `age`, `cohort` | Factors: the occasion, the age then, and the occasion of first capture |
+#' | `Time`, `Age`, `Cohort` | The same as numbers, in units of `times`; `Time` and `Cohort` start at 0 |
+#' | `class` | The hidden class, with `classes = 2` or more |
+#' | `parameter` | Which parameter, in a shared predictor |
+#' | `animal` | Each animal, for a random effect |
+#' | a covariate | By animal, by occasion or by both; see [as_histories()] |
+#'
+#' A parameter of an interval, such as survival, takes the values at the interval's start. One of an
+#' occasion, such as detection, takes those of that occasion.
+#'
+#' # Terms
+#'
+#' Terms are those of [lm()]: `*`, `:`, `I()`, `cut()`, `offset()`, `splines::ns()` and so on.
+#' Factors have treatment contrasts (polynomial ones if ordered) unless they carry their own. Levels
+#' and columns that no marked animal can reach are dropped, and so are aliased columns.
+#'
+#' A term such as `scale(mass)` takes its centre or knots from the data's records, whatever their
+#' frequencies; for a covariate by occasion, from its distinct values. Covariates come from the data
+#' alone. A formula keeps its own copy of the functions and the constants (of up to 100 values) that
+#' it names, so a saved model does not depend on your workspace.
+#'
+#' `a + b ~ parameter + time` gives two parameters one predictor: here, parallel changes over time.
+#'
+#' # Random effects
+#'
+#' `(1 | time)`, `(1 | animal)`, `(1 | site)` and `(1 | state:time)` add a normal effect for each
+#' level, on the scale of the link. Effects with one label are correlated, as in
+#' `m_hunting ~ (1 | year | time), m_natural ~ (1 | year | time)`. They need [fit_mcmc()].
+#'
+#' # Links
+#'
+#' The parameters of one row have one link. With predictors \eqn{\eta_k}, and with \eqn{s} left over
+#' by the row's fixed cells:
+#'
+#' | Link | A parameter's cell |
+#' |---|---|
+#' | `"logit"`, the default | \eqn{s \exp(\eta_k) / (1 + \sum \exp(\eta_j))}: the multinomial logit |
+#' | `"cloglog"` | \eqn{s (1 - \exp(-H)) \exp(\eta_k) / H}, with \eqn{H = \sum \exp(\eta_j)}: hazards |
+#' | `"log"` | \eqn{\exp(\eta_k)} |
+#' | `"identity"` | \eqn{\eta_k} |
+#'
+#' The log and identity links can leave the range of a probability. A fit keeps within it for the
+#' animals of the data, and may end on that boundary.
+#'
+#' @name formulas
+#' @examples
+#' model_cjs(phi ~ splines::ns(Age, 3) + rain, p ~ sex + (1 | time))
+#' model_mortality(m_hunting + m_natural ~ parameter + time, causes = c("hunting", "natural"))
+NULL
