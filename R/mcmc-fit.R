@@ -124,11 +124,15 @@ is_sound_mcmc <- function(fit) {
   fields <- attr(fit, "fit")
   chains <- unclass(fit)
   sound <- function(chain) {
-    is.double(chain) && is.matrix(chain) && identical(dim(chain), dim(chains[[1L]])) &&
-      identical(colnames(chain), colnames(chains[[1L]])) && !anyNA(chain)
+    all(
+      is.double(chain), is.matrix(chain), identical(dim(chain), dim(chains[[1L]])),
+      identical(colnames(chain), colnames(chains[[1L]])), !anyNA(chain)
+    )
   }
-  length(chains) > 0L && all(vapply(chains, sound, NA)) && is.list(fields$settings) &&
-    is.character(fields$problems) && is.matrix(fields$sampler)
+  all(
+    length(chains) > 0L, vapply(chains, sound, NA), is.list(fields$settings), is.character(fields$problems),
+    is.matrix(fields$sampler)
+  )
 }
 
 #' @param fit An MCMC fit.
