@@ -7,7 +7,7 @@
 fit_ml(
   model,
   data,
-  starts = 10,
+  starts = 20,
   threads = getOption("multievent.threads", 2L),
   max_iterations = 5000,
   ...

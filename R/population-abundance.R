@@ -1,0 +1,271 @@
+# Abundance at each occasion, and how far each estimate can be trusted.
+
+abundance_columns <- c("time", "caught", "estimate", "se", "lower", "upper", "status")
+
+#' Estimate abundance
+#'
+#' The Horvitz-Thompson estimate of the number of animals present at each occasion: an animal caught
+#' with probability `p` stands for `1 / p` animals. With hidden classes or uncertain states, `1 / p`
+#' is averaged over those that the animal's history allows. Ignoring classes that exist gives
+#' estimates that are too low.
+#'
+#' The estimate assumes that unmarked animals are as easy to catch as marked ones with the same
+#' covariates and class. Trap response and transients break that, and animals that are never
+#' available are not counted. With classes, [model_pradel()] is the safer choice: [model_cjs()] takes
+#' the classes' shares among newly marked animals as constant, although those easy to catch are
+#' marked first. Animals removed at an occasion count at that occasion.
+#'
+#' # Intervals
+#'
+#' They are for the number of animals that were really there, and never go below the number caught.
+#'
+#' For an ML fit, a parametric bootstrap simulates the marked animals, refits the model, and
+#' compares each new estimate with the number in its simulated population. The spread allows for the
+#' fit's c-hat. Replicates that fail are counted; they run [in parallel][parallel] if you set a plan.
+#'
+#' For an MCMC fit the estimate is the posterior median of the sum. The interval adds the chance in
+#' how many were caught, so it is wider than it need be if `p` varies freely by time.
+#'
+#' # Status
+#'
+#' | Status | Meaning |
+#' |---|---|
+#' | `estimated` | The data determine it |
+#' | `boundary` | Some detection is 1, and the estimate has no interval; or 0, and there is no estimate |
+#' | `not identifiable` | The data do not determine detection, as at the ends of a study with `p ~ time` |
+#' | `none caught` | There is no capture to scale up |
+#' | `not sampled` | Some or all of these animals were not sampled; try `by` |
+#'
+#' @param fit A fit of [model_cjs()], [model_seniority()], [model_pradel()] or [model_multistate()],
+#'   from [fit_ml()] or [fit_mcmc()].
+#' @param by Character vector: covariates of animals, such as `"group"`, and `"class"` or `"state"`.
+#'   Each combination gets its own estimates. By default all animals count together.
+#' @param replicates Integer: the number of bootstrap replicates, or the most posterior draws to use.
+#'   For an ML fit, 0 gives the estimates alone.
+#' @param level Number: the level of the intervals.
+#' @param progress Flag: report the bootstrap's progress?
+#' @param checkpoint `NULL`, or a folder from which an interrupted bootstrap [resumes][parallel].
+#' @param ... For `plot()`, graphical parameters such as `ylim`. Otherwise not used.
+#' @return A data frame of class `multievent_abundance`: the columns of `by`, `time`, the number
+#'   `caught` (its expectation, within a hidden class), `estimate`, `se`, `lower`, `upper` and `status`.
+#' @export
+#' @examples
+#' simulated <- simulate_population(c(150, 50), phi = 0.8, p = c(0.2, 0.7), times = 2011:2020, seed = 1)
+#' fit <- fit_ml(model_pradel(p ~ class, classes = 2), simulated)
+#' counted <- abundance(fit, replicates = 100)
+#' counted
+#' plot(counted)
+#' lines(2011:2020, rowSums(attr(simulated, "abundance")), lty = 2)
+#'
+#' # What ignoring the classes costs
+#' abundance(fit_ml(model_pradel(), simulated), replicates = 0)
+abundance <- function(fit, by = NULL, replicates = 500, level = 0.95, progress = interactive(),
+                      checkpoint = NULL, ...) {
+  check_no_dots(...)
+  plan <- fit_plan(fit)
+  by <- check_abundance_by(by, plan)
+  check_countable(plan, by)
+  replicates <- check_count(replicates, "replicates", min = 0L)
+  if (replicates < 20L && (replicates > 0L || is_mcmc(fit))) {
+    abort("argument", "`replicates` must be 20 or more", if (!is_mcmc(fit)) ", or 0 for no intervals", ".")
+  }
+  level <- check_level(level)
+  check_flag(progress, "progress")
+  warn_if_unconverged(fit)
+  count <- count_animals(fit, plan, by)
+  spread <- if (is_mcmc(fit)) {
+    draws <- coefficient_draws(fit)
+    posterior_abundance(draws[, unique(round(seq(1, ncol(draws), length.out = replicates))), drop = FALSE], count)
+  } else if (replicates > 0L && any(count$status == "estimated")) {
+    bootstrap_abundance(fit, count, replicates, progress, checkpoint)
+  }
+  if (is_mcmc(fit)) count$estimate <- replace(spread$estimate, is.na(count$estimate), NA)
+  table <- c(count$table, count[c("caught", "estimate")], abundance_limits(spread$draws, count, level))
+  structure(
+    new_frame(c(table, count["status"])),
+    class = c("multievent_abundance", "data.frame"),
+    method = list(
+      mcmc = is_mcmc(fit), level = level, used = ncol(spread$draws) %||% 0L, failed = spread$failed %||% 0L,
+      times = `names<-`(plan$study$data$times, plan$study$data$labels)
+    )
+  )
+}
+
+#' @inheritParams abundance
+#' @param plan The fit's plan.
+#' @return Character vector.
+#' @noRd
+check_abundance_by <- function(by, plan) {
+  animals <- plan$study$data$animals
+  hidden <- c(if (plan$model$classes > 1L) "class", if (plan$model$kind == "multistate") "state")
+  known <- c(setdiff(names(animals), abundance_columns), hidden)
+  if (!is.null(by) && (!is.character(by) || anyDuplicated(by) || !all(by %in% known))) {
+    abort(
+      "argument", "`by` must name covariates of animals, or the model's classes or states, once each. ",
+      if (length(known) > 0L) paste0("This fit has ", listed(known), ".") else "This fit has none."
+    )
+  }
+  for (name in setdiff(by, hidden)) {
+    absent <- which(is.na(animals[[name]]))
+    if (length(absent) > 0L) {
+      abort("data", "`", name, "` in `by` is missing for ", study_animal(plan$study, absent[[1L]]), ".")
+    }
+  }
+  as.character(by)
+}
+
+#' Refuse models under which captures do not stand for the population
+#' @inheritParams check_abundance_by
+#' @noRd
+check_countable <- function(plan, by) {
+  if (!plan$model$kind %in% c("cjs", "seniority", "pradel", "multistate")) {
+    abort(
+      "argument", "abundance() needs a fit of model_cjs(), model_seniority(), model_pradel() or ",
+      "model_multistate(), where `p` is the chance of catching any live animal."
+    )
+  }
+  for (rule in detection_rules(plan)) {
+    symbols <- setdiff(unlist(lapply(rule$variables, `[[`, "symbols")), c(by, "parameter"))
+    symbols <- symbols[symbol_levels(symbols, plan$study$data) != "occasion"]
+    if (length(symbols) > 0L && any(rule$value[plan$layout$cells$parameter[rule$cells] == "p"] == 0)) {
+      abort(
+        "formula", "The model fixes `p` at 0 for some values of ", listed(symbols), ", and animals that ",
+        "cannot be caught cannot be counted. If that is a state or a covariate of animals, name it in `by`."
+      )
+    }
+  }
+}
+
+#' @inheritParams abundance
+#' @noRd
+warn_if_unconverged <- function(fit) {
+  if (if (is_mcmc(fit)) length(mcmc_problems(fit)) > 0L else !fit$converged) {
+    warn("convergence", "This fit has not converged, so its abundance cannot be trusted. Print it to see why.")
+  }
+}
+
+#' The estimates at a fit's coefficients, or at their posterior means
+#' @inheritParams check_abundance_by
+#' @return List of `captures`, `detection`, `shape`, each record's `group`, `n_groups`; and by total,
+#'   `table` (the columns that name it), `caught`, `estimate` and `status`.
+#' @noRd
+count_animals <- function(fit, plan, by) {
+  data <- plan$study$data
+  keys <- unclass(data$animals)[setdiff(by, cell_symbols)]
+  group <- group_ids(keys, length(data$freq))
+  firsts <- group_firsts(group)
+  if (length(keys) > 0L) firsts <- firsts[do.call(order, unname(lapply(keys, take_rows, firsts)))]
+  group <- match(group, group[firsts])
+  captures <- list_captures(plan, group, length(firsts))
+  hidden <- intersect(by, cell_symbols)
+  shape <- list(n_cells = captures$n_cells, n_states = if (length(hidden) > 0L) length(captures$live) else 1L)
+  coefficients <- if (is_mcmc(fit)) rowMeans(coefficient_draws(fit)) else fit$coefficients
+  states <- capture_states(captures, coefficients)
+  count <- list(captures = captures, detection = site_detection(captures), shape = shape, group = group)
+  p <- count$detection$value(coefficients)
+  count$n_groups <- length(firsts)
+  count$table <- total_labels(plan, lapply(keys, take_rows, firsts), hidden, shape)[c(by, "time")]
+  count$caught <- horvitz_thompson(captures, states, 1, shape)
+  count$estimate <- horvitz_thompson(captures, states, p, shape)
+  judge_totals(count, detection_status(fit, plan, count$detection, p), p, states)
+}
+
+#' @param groups Named list of columns by group.
+#' @param hidden "class", "state" or nothing.
+#' @inheritParams add_totals
+#' @inheritParams check_abundance_by
+#' @return Named list of columns by total.
+#' @noRd
+total_labels <- function(plan, groups, hidden, shape) {
+  labels <- plan$study$data$labels
+  cell <- rep.int(seq_len(shape$n_cells) - 1L, shape$n_states)
+  table <- lapply(groups, take_rows, cell %/% length(labels) + 1L)
+  for (name in hidden) {
+    levels <- if (name == "class") as.character(seq_len(shape$n_states)) else plan$model$states[!plan$layout$gone]
+    table[[name]] <- new_factor(rep(seq_along(levels), each = shape$n_cells), levels)
+  }
+  c(table, list(time = new_factor(cell %% length(labels) + 1L, labels)))
+}
+
+#' @param detection List from `site_detection()`.
+#' @param p Its value.
+#' @inheritParams check_abundance_by
+#' @return Character matrix of sites by live states: the status of detection, as in `estimates()`.
+#' @noRd
+detection_status <- function(fit, plan, detection, p) {
+  status <- array("not identifiable", dim(p))
+  quantity <- detection$quantity
+  if (is.null(quantity)) {
+    return(status)
+  }
+  status[detection$known, ] <- if (is_mcmc(fit)) {
+    ifelse(left_to_prior(plan, quantity), "not identifiable", "estimated")
+  } else {
+    slopes <- quantity$gradient(fit$coefficients)
+    se <- sqrt(rowSums((slopes %*% covariance_root(fit))^2))
+    quantity_status(fit, quantity, c(p[detection$known, ]), slopes, se)
+  }
+  status
+}
+
+#' @param quantity A quantity.
+#' @inheritParams check_abundance_by
+#' @return Logical vector by row: can no amount of such data determine it, with random effects at 0?
+#' @noRd
+left_to_prior <- function(plan, quantity) {
+  n <- plan$n_fixed
+  if (n == 0L) {
+    return(logical(length(quantity$fixed)))
+  }
+  space <- search_space(plan)
+  unit <- space$basis %*% backsolve(chol.default(space$metric), diag(n))
+  widen <- function(basis) rbind(basis, matrix(0, length(plan$coefficients) - n, n))
+  shape <- list(directions = widen(unit), information = rep.int(1, n), coefficients = numeric(length(plan$coefficients)))
+  shape$redundancy <- find_redundancy(plan, list(basis = widen(space$basis)), shape$directions)
+  undetermined(shape, quantity$gradient)$redundant
+}
+
+#' Give each total the worst status among its captures
+#' @param count The list that `count_animals()` is making.
+#' @param status Matrix from `detection_status()`.
+#' @inheritParams horvitz_thompson
+#' @return `count`, with `status`, and no `estimate` where there is none to give.
+#' @noRd
+judge_totals <- function(count, status, p, states) {
+  captures <- count$captures
+  touches <- function(flag) {
+    add_totals(1 * (flag[captures$site, , drop = FALSE] & states > 0), captures$cell, col(states), count$shape) > 0
+  }
+  verdict <- rep.int("estimated", length(count$caught))
+  verdict[touches(status == "boundary")] <- "boundary"
+  verdict[touches(status == "not identifiable")] <- "not identifiable"
+  verdict[count$caught == 0] <- "none caught"
+  verdict[rep_len(unsampled_cells(captures$plan, count$group), length(verdict))] <- "not sampled"
+  count$estimate[!verdict %in% c("estimated", "boundary") | touches(status == "boundary" & p < 0.5)] <- NA
+  c(count, list(status = verdict))
+}
+
+#' @inheritParams list_captures
+#' @return Logical vector by occasion within group: was an animal unsampled? One that was removed
+#'   earlier does not count, nor does one not yet marked, unless none at all was sampled.
+#' @noRd
+unsampled_cells <- function(plan, group) {
+  data <- plan$study$data
+  seen <- !is.na(data$events) & data$events > 0L
+  occasion <- col(seen)
+  followed <- occasion > max.col(seen, "first") & !(data$removed & occasion > max.col(seen, "last"))
+  c(t(rowsum(1 * (is.na(data$events) & followed), group) > 0 | rowsum(1 * !is.na(data$events), group) == 0))
+}
+
+#' @param draws Double matrix of totals by replicates, or `NULL`.
+#' @inheritParams bootstrap_abundance
+#' @return List of `se`, `lower` and `upper`, by total.
+#' @noRd
+abundance_limits <- function(draws, count, level) {
+  limits <- matrix(NA_real_, 3L, length(count$status))
+  for (i in if (length(draws) > 0L) which(count$status == "estimated")) {
+    limits[, i] <- c(stats::sd(draws[i, ], TRUE), stats::quantile(draws[i, ], (1 + c(-level, level)) / 2, TRUE))
+  }
+  least <- if (count$shape$n_states > 1L && count$captures$plan$model$given != "state") 0 else count$caught
+  list(se = limits[1L, ], lower = pmax(limits[2L, ], least), upper = pmax(limits[3L, ], least))
+}

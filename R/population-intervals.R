@@ -1,0 +1,111 @@
+# Intervals for the number of animals that were really there, and not for its expectation.
+
+#' A parametric bootstrap of the ratio of the estimate to the truth
+#' @param fit An ML fit.
+#' @param count List from `count_animals()`.
+#' @inheritParams abundance
+#' @return List of `draws` (totals by replicates that were fitted) and the number `failed`.
+#' @noRd
+bootstrap_abundance <- function(fit, count, replicates, progress, checkpoint) {
+  plan <- count$captures$plan
+  setup <- list(
+    model = plan$model, data = plan$study$source, coefficients = fit$coefficients, shape = count$shape,
+    group = rep.int(count$group, plan$study$data$freq), n_groups = count$n_groups,
+    wanted = rowSums(matrix(count$status == "estimated", count$shape$n_cells)) > 0
+  )
+  plan_animals(plan) # refuses fractional frequencies once, and not in each replicate
+  results <- run_tasks(replicates, abundance_replicate, setup, progress = progress, checkpoint = checkpoint)
+  failed <- vapply(results, inherits, NA, "condition")
+  if (mean(failed) > 0.05) {
+    warn(
+      "bootstrap", sum(failed), " of ", replicates, " bootstrap replicates failed, so the intervals may be ",
+      "too narrow. The first report was: ", conditionMessage(results[failed][[1L]])
+    )
+  }
+  # Half of what one capture stands for keeps the ratio sound when few are caught.
+  half <- count$estimate / count$caught / 2
+  draws <- vapply(results[!failed], function(result) {
+    (count$estimate + half) * ((result$estimate + half) / (result$truth + half))^sqrt(fit$c_hat) - half
+  }, half)
+  list(draws = matrix(draws, length(half)), failed = sum(failed))
+}
+
+#' Simulate the marked animals again, refit, and count them
+#' @param i Integer: the replicate.
+#' @param setup List from `bootstrap_abundance()`.
+#' @return List of the `estimate` and the `truth`, by total.
+#' @noRd
+abundance_replicate <- function(i, setup) {
+  source <- remembered("bootstrap", setup, 1L, function() {
+    plan <- without_notices(make_plan(setup$model, setup$data))
+    list(plan = plan, simulator = plan_simulator(plan))
+  })
+  data <- source$simulator(setup$coefficients)
+  plan <- without_notices(make_plan(setup$model, data))
+  starts <- if (identical(plan$coefficients, names(setup$coefficients))) setup$coefficients
+  fit <- without_notices(fit_ml(setup$model, data, starts = if (length(starts) > 0L) starts else 3L, 1L))
+  if (!fit$converged) abort("convergence", "The search did not end at a maximum.")
+  captures <- list_captures(plan, setup$group, setup$n_groups, setup$wanted)
+  p <- site_detection(captures)$value(fit$coefficients)
+  list(
+    estimate = horvitz_thompson(captures, capture_states(captures, fit$coefficients), p, setup$shape),
+    truth = simulated_abundance(captures, site_detection(captures, source$plan), setup)
+  )
+}
+
+#' @param code Code that plans or fits.
+#' @return Its value, without the package's warnings.
+#' @noRd
+without_notices <- function(code) suppressWarnings(code, classes = "multievent_warning")
+
+#' The marked animals that a simulation left alive, and the unmarked ones behind its first captures
+#' @param captures List from `list_captures()`, for simulated histories.
+#' @param detection List from `site_detection()`, for the plan that they were simulated from.
+#' @inheritParams abundance_replicate
+#' @return Double vector by total.
+#' @noRd
+simulated_abundance <- function(captures, detection, setup) {
+  study <- captures$plan$study
+  states <- attr(study$source, "states")
+  states <- matrix(match(states, setup$model$states[captures$live]), nrow(states))
+  alive <- which(!is.na(states), arr.ind = TRUE)
+  cell <- alive[, 2L] + ncol(states) * (setup$group[alive[, 1L]] - 1L)
+  new <- which(captures$t == study$scan$first[captures$record] + 1L)
+  state <- states[cbind(captures$record[new], captures$occasion[new])]
+  missed <- missed_animals(detection$value(setup$coefficients)[cbind(captures$site[new], state)])
+  add_totals(rep.int(1, length(cell)), cell, states[alive], setup$shape) +
+    add_totals(missed, captures$cell[new], state, setup$shape)
+}
+
+#' @param p Double vector: the detection of animals that were caught; `NA` if unknown.
+#' @return Double vector: a random number of animals like each that were missed, with mean 1 / p - 1.
+#' @noRd
+missed_animals <- function(p) floor(stats::rexp(length(p)) / -log1p(-p))
+
+#' Abundance under draws from the posterior
+#' @param coefficients Double matrix of coefficients by draws.
+#' @inheritParams bootstrap_abundance
+#' @return List of the `estimate` by total, the `draws` (totals by draws) and `failed`, which is 0.
+#' @noRd
+posterior_abundance <- function(coefficients, count) {
+  captures <- count$captures
+  plan_animals(captures$plan) # refuses fractional frequencies
+  each <- rep.int(seq_along(captures$freq), captures$freq)
+  below <- upper.tri(diag(length(captures$live)), diag = TRUE)
+  n <- length(count$status)
+  both <- vapply(seq_len(ncol(coefficients)), function(j) {
+    p <- count$detection$value(coefficients[, j])
+    states <- capture_states(captures, coefficients[, j])
+    passed <- (states %*% below)[each, -ncol(below), drop = FALSE] < stats::runif(length(each))
+    state <- 1L + rowSums(passed)
+    present <- 1 + missed_animals(p[cbind(captures$site[each], state)])
+    c(
+      horvitz_thompson(captures, states, p, count$shape),
+      add_totals(present, captures$cell[each], state, count$shape)
+    )
+  }, numeric(2L * n))
+  list(
+    estimate = apply(both[seq_len(n), , drop = FALSE], 1L, stats::median),
+    draws = both[n + seq_len(n), , drop = FALSE], failed = 0L
+  )
+}
