@@ -1,0 +1,52 @@
+# Printing checks of fit.
+
+check_titles <- c(
+  ucare = "U-CARE tests of the model with everything by time",
+  recovery = "Dead recoveries against survival and reporting by time",
+  bootstrap = "Parametric bootstrap of the fitted model",
+  predictive = "Posterior predictive check of the fitted model"
+)
+
+#' @rdname goodness_of_fit
+#' @export
+print.multievent_gof <- function(x, ...) {
+  cat(check_titles[[x$method]], "\n", sep = "")
+  if (!is.null(x$replicates)) {
+    cat(nrow(x$replicates$simulated) + length(x$failures), "simulated data sets;", length(x$failures), "failed\n")
+    reasons <- utils::head(sort(table(x$failures), decreasing = TRUE), 3L)
+    cat(paste0("  ", reasons, ": ", names(reasons), "\n", recycle0 = TRUE), sep = "")
+  }
+  cat("\n")
+  print(format_tests(x$tests, x$method), row.names = FALSE, right = FALSE)
+  cat(sprintf("\nc-hat %.2f\n", x$c_hat))
+  if (length(x$notes) > 0L) cat(strwrap(x$notes, exdent = 2L), sep = "\n")
+  invisible(x)
+}
+
+#' @param tests Data frame: a check's.
+#' @param method String.
+#' @return Data frame of text, with blanks for what does not apply.
+#' @noRd
+format_tests <- function(tests, method) {
+  if (all(tests$group == "all")) tests$group <- NULL
+  if (method == "ucare") tests$meaning <- test_meanings(tests)
+  tests <- tests[!vapply(tests, function(column) all(is.na(column)), NA)]
+  digits <- c(statistic = 3L, df = 0L, z = 2L, observed = 2L, simulated = 2L, p_value = 3L)
+  for (name in intersect(names(digits), names(tests))) {
+    value <- tests[[name]]
+    text <- formatC(round(value, digits[[name]]) + 0, format = "f", digits = digits[[name]])
+    if (name == "p_value") text[which(value < 0.001)] <- "<0.001"
+    tests[[name]] <- format(replace(text, is.na(value), ""), width = nchar(name), justify = "right")
+    names(tests)[names(tests) == name] <- formatC(name, width = nchar(tests[[name]][[1L]]))
+  }
+  tests
+}
+
+#' @inheritParams format_tests
+#' @return Character vector: what each U-CARE test looks for, and the direction of clear trap dependence.
+#' @noRd
+test_meanings <- function(tests) {
+  meaning <- unname(ucare_meanings[tests$test])
+  clear <- which(tests$test == "2.CT" & abs(tests$z) > stats::qnorm(0.975))
+  replace(meaning, clear, ifelse(tests$z[clear] < 0, "trap-happiness", "trap-shyness"))
+}

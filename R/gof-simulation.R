@@ -1,0 +1,156 @@
+# The parametric bootstrap and the posterior predictive check. Replicates keep the fit's plan and
+# change only its histories, so a refit has the same coefficients and costs no planning.
+
+two_sided <- c("transience", "trap dependence")
+
+#' @param fit A fit of either kind.
+#' @param by,ages,nsim,progress As in `goodness_of_fit()`.
+#' @return A result of `goodness_of_fit()`.
+#' @noRd
+simulation_check <- function(fit, by, ages, nsim, progress) {
+  job <- simulation_job(fit, by, ages, nsim)
+  counts <- fitted_m_array(job$plan, job$sample, spaced_points(fit, 200L))
+  results <- run_tasks(nsim, if (is_mcmc(fit)) predictive_task else bootstrap_task, job, progress = progress)
+  failed <- vapply(results, inherits, NA, "condition")
+  failures <- vapply(results[failed], conditionMessage, "")
+  report_failures(failures, nsim)
+  simulated <- do.call(rbind, lapply(results[!failed], `[[`, "simulated"))
+  observed <- if (is_mcmc(fit)) {
+    do.call(rbind, lapply(results[!failed], `[[`, "observed"))
+  } else {
+    rbind(discrepancies(job$plan, job$sample, job$points))
+  }
+  # A discrepancy that the data cannot show is left out; one that a replicate cannot show is 0 there.
+  kept <- !is.na(colMeans(observed, na.rm = TRUE))
+  tidy <- function(values) replace(values, is.na(values), 0)[, kept, drop = FALSE]
+  replicates <- list(observed = tidy(observed), simulated = tidy(simulated))
+  pearson <- vapply(replicates, function(values) {
+    sum(colMeans(values)[intersect(c("m-array", "first encounters"), colnames(values))])
+  }, 0)
+  new_check(
+    if (is_mcmc(fit)) "predictive" else "bootstrap", replicate_tests(replicates),
+    c_hat = if (pearson[[2L]] > 1e-3) pearson[[1L]] / pearson[[2L]] else NA_real_,
+    notes = fit_doubts(fit), m_array = counts, replicates = replicates, failures = failures
+  )
+}
+
+#' @inheritParams simulation_check
+#' @return List of what each task needs.
+#' @noRd
+simulation_job <- function(fit, by, ages, nsim) {
+  plan <- follow_to_end(fit_plan(fit))
+  plan$support <- context_supports(plan)
+  if (is_mcmc(fit) && isTRUE(fit_fields(fit)$settings$prior_only)) {
+    abort("argument", "These draws are from the prior alone, so there is no fit to check.")
+  }
+  check_whole_animals(plan$study$source)
+  sample <- plan_sample(plan, by, ages)
+  job <- list(plan = plan, sample = sample, removal = removal_rates(plan), points = spaced_points(fit, nsim))
+  if (!is_mcmc(fit) && plan$n_fixed > 0L) {
+    job$space <- search_space(plan)
+    job$max_iterations <- fit$settings$max_iterations
+    # An estimate on the boundary is a start that the search cannot leave, so there is a neutral one too.
+    job$starts <- cbind(first_points(plan, job$space, fit$coefficients), start_points(plan, 1L))
+  }
+  job
+}
+
+#' @param data Histories.
+#' @noRd
+check_whole_animals <- function(data) {
+  i <- which(data$freq != round(data$freq))[1L]
+  if (!is.na(i)) {
+    abort("data", "This needs whole animals, but ", record_name(data, i), " has the frequency ", data$freq[[i]], ".")
+  }
+}
+
+#' @inheritParams simulation_check
+#' @return Character vector: notes on a fit that may itself be wrong.
+#' @noRd
+fit_doubts <- function(fit) {
+  doubtful <- if (is_mcmc(fit)) length(mcmc_problems(fit)) > 0L else !fit$converged
+  if (doubtful) "The fit has not converged, so this check may mislead." else character()
+}
+
+#' @param job List from `simulation_job()`.
+#' @param coefficients Double matrix of one column.
+#' @return A sample: new histories for the same animals.
+#' @noRd
+replicate_sample <- function(job, coefficients) {
+  sample <- sample_rows(job$sample, rep.int(seq_along(job$sample$end), job$sample$weight))
+  plan <- job$plan
+  # An animal keeps its first encounter, which the history that stands for its covariates may not share.
+  animals <- with_histories(plan, job$sample$events, job$sample$end, job$sample$history)
+  history <- rep.int(animals$place, job$sample$weight)
+  args <- list(history = history - 1L, removal = job$removal, coefficients = coefficients)
+  drawn <- call_engine(C_simulate, animals, args)
+  sample$events <- replace(drawn$events, drawn$events < 0L, NA)
+  last <- true_column(sample$events > 0L, "last")
+  ended <- drawn$removed | sample$dead[sample$events[cbind(seq_along(last), last)]]
+  sample$end <- ifelse(ended, last, plan$histories$limit[sample$history] + 1L)
+  sample$weight <- rep.int(1, length(last))
+  pool_sample(sample)
+}
+
+#' @param i Integer: the replicate's number.
+#' @inheritParams replicate_sample
+#' @return List of `simulated`: the discrepancies of a simulated data set from its own refit.
+#' @noRd
+bootstrap_task <- function(i, job) {
+  sample <- replicate_sample(job, job$points)
+  coefficients <- job$points
+  if (!is.null(job$space)) {
+    plan <- with_histories(job$plan, sample$events, sample$end, sample$history, sample$weight)
+    run <- maximise(plan, job$space, job$starts, max_iterations = job$max_iterations, hessian = FALSE)
+    best <- which.max(run$loglik)
+    if (!any(run$status == 1L & 2 * (run$loglik[[best]] - run$loglik) < same_deviance)) {
+      abort("convergence", "The search ended: ", search_outcomes[[run$status[[best]] + 1L]], ".")
+    }
+    coefficients <- job$space$basis %*% run$points[, best]
+  }
+  list(simulated = discrepancies(job$plan, sample, coefficients))
+}
+
+#' @inheritParams bootstrap_task
+#' @return List of `observed` and `simulated`: the discrepancies of both from one posterior draw.
+#' @noRd
+predictive_task <- function(i, job) {
+  draw <- job$points[, (i - 1L) %% ncol(job$points) + 1L, drop = FALSE]
+  list(
+    observed = discrepancies(job$plan, job$sample, draw),
+    simulated = discrepancies(job$plan, replicate_sample(job, draw), draw)
+  )
+}
+
+#' @param failures Character vector: the message of each replicate that failed.
+#' @inheritParams simulation_check
+#' @noRd
+report_failures <- function(failures, nsim) {
+  text <- paste0(length(failures), " of ", nsim, " replicates failed. The first: ", failures[1L])
+  if (nsim - length(failures) < 2L) abort("convergence", text)
+  if (length(failures) > nsim / 20) warn("convergence", text, " The check rests on the others, and may mislead.")
+}
+
+#' Rank the observed discrepancies among the simulated ones
+#'
+#' Each is standardised over all data sets, the real one among them, so that under the model they are
+#' exchangeable. The overall test sums the squares.
+#' @param replicates List of `observed` (one row, or one for each replicate) and `simulated`: matrices
+#'   with a column for each discrepancy.
+#' @return Data frame of `test`, `observed`, `simulated` (both means) and `p_value`.
+#' @noRd
+replicate_tests <- function(replicates) {
+  all <- rbind(colMeans(replicates$observed), replicates$simulated)
+  spread <- pmax(apply(all, 2L, stats::sd), 1e-3)
+  signed <- colnames(all) %in% two_sided
+  scores <- lapply(replicates, function(values) {
+    z <- (t(values) - colMeans(all)) / spread
+    z[signed, ] <- abs(z[signed, ])
+    rbind(z, colSums(pmax(z, 0)^2))
+  })
+  beyond <- rowSums(scores$simulated >= c(scores$observed) - 1e-3)
+  new_frame(list(
+    test = c(colnames(all), "overall"), observed = c(unname(all[1L, ]), NA),
+    simulated = c(unname(colMeans(replicates$simulated)), NA), p_value = unname(beyond + 1) / nrow(all)
+  ))
+}

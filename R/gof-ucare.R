@@ -1,0 +1,154 @@
+# The U-CARE tests. R2ucare computes each component; this file gives it what it can take, and adds up.
+
+ucare_tests <- list(
+  single = list(
+    test = c("3.SR", "3.Sm", "2.CT", "2.CL"), routine = c("test3sr", "test3sm", "test2ct", "test2cl"),
+    occasions = c(3L, 4L, 4L, 5L)
+  ),
+  multistate = list(
+    test = c("3G.SR", "3G.Sm", "WBWA", "M.ITEC", "M.LTEC"),
+    routine = c("test3Gsr", "test3Gsm", "test3Gwbwa", "testMitec", "testMltec"),
+    occasions = c(3L, 3L, 3L, 4L, 5L)
+  )
+)
+
+ucare_meanings <- c(
+  "3.SR" = "transience", "3.Sm" = "new against old: when next seen", "2.CT" = "trap dependence",
+  "2.CL" = "lasting trap dependence", "3G.SR" = "transience", "3G.Sm" = "other effects of the past",
+  WBWA = "memory", M.ITEC = "trap dependence", M.LTEC = "lasting trap dependence", overall = ""
+)
+
+#' @param sample A sample of histories, in real time.
+#' @param pool_events Flag: count all live events as one?
+#' @return A result of `goodness_of_fit()`.
+#' @noRd
+ucare_check <- function(sample, pool_events) {
+  check_installed("R2ucare", "for the U-CARE tests")
+  groups <- lapply(sort(unique(sample$group)), function(g) {
+    ucare_group(ucare_input(sample_rows(sample, which(sample$group == g)), pool_events), sample$groups[[g]])
+  })
+  components <- do.call(rbind, lapply(groups, `[[`, "components"))
+  notes <- c(
+    if (any(sample$dead)) paste0("Dead recoveries (", listed(sample$event_names[sample$dead]), ") are left out."),
+    if (pool_events && sum(!sample$dead) > 1L) "All live events count as one.",
+    unlist(lapply(groups, `[[`, "notes"))
+  )
+  if (sum(components$df) == 0) {
+    abort(
+      "data", "These data allow no U-CARE test, which needs three or more occasions and live recaptures. ",
+      paste(notes, collapse = " ")
+    )
+  }
+  rownames(components) <- NULL
+  components$time <- factor(components$time, sample$labels)
+  chi_square_check("ucare", sum_components(components), notes, components = components)
+}
+
+#' @inheritParams ucare_check
+#' @return List of `events` (states from 1, with no gaps and no `NA`), `freq` (negative if removed), and
+#'   the labels of the `states` and `times` that are left.
+#' @noRd
+ucare_input <- function(sample, pool_events) {
+  events <- sample$events
+  died <- rowSums(array(c(FALSE, sample$dead)[events + 1L], dim(events)), na.rm = TRUE) > 0
+  events[events %in% which(sample$dead)] <- 0L
+  if (pool_events) events <- pmin(events, 1L)
+  last <- true_column(events > 0L, "last")
+  # A recovery is ignored, not a removal: the animal was released, and never seen alive again.
+  removed <- !died & sample$end == last & last < true_column(!is.na(events), "last")
+  kept <- rowSums(events, na.rm = TRUE) > 0L
+  followed <- kept & col(events) >= true_column(events > 0L, "first") & !(removed & col(events) > last)
+  unsampled <- colSums(followed & is.na(events)) > 0L
+  mixed <- which(unsampled & colSums(followed & !is.na(events) & !(died & col(events) >= sample$end)) > 0L)
+  if (length(mixed) > 0L) {
+    abort(
+      "data", "The U-CARE tests need all animals of a group to be sampled at the same occasions, but at `",
+      sample$labels[[mixed[[1L]]]], "` only some were. Split them with `by`, or check a fit by the bootstrap."
+    )
+  }
+  states <- sort(unique(events[which(events > 0L)]))
+  events <- array(match(events, states, 0L), dim(events))[kept, !unsampled, drop = FALSE]
+  id <- group_ids(list(events, removed[kept]), sum(kept))
+  list(
+    events = events[group_firsts(id), , drop = FALSE], times = sample$labels[!unsampled],
+    freq = group_sums((sample$weight * (1 - 2 * removed))[kept], id), states = sample$event_names[states]
+  )
+}
+
+#' @param input List from `ucare_input()`.
+#' @param group String: its label.
+#' @return List of `components` (a data frame) and `notes`.
+#' @noRd
+ucare_group <- function(input, group) {
+  tests <- ucare_tests[[if (length(input$states) > 1L) "multistate" else "single"]]
+  where <- if (group != "all") paste(" for", group)
+  results <- Map(function(test, routine, occasions) {
+    if (ncol(input$events) < occasions) {
+      return(list(note = paste0(test, " needs ", occasions, " sampled occasions, and is left out", where, ".")))
+    }
+    # The mixture tests search from random starts; a seed of their own makes them repeatable.
+    details <- tryCatch(
+      with_seed(1L, suppressWarnings(getExportedValue("R2ucare", routine)(input$events, input$freq)$details)),
+      error = identity
+    )
+    if (inherits(details, "error")) {
+      return(list(note = paste0(
+        "R2ucare could not compute ", test, where, " (", trimws(conditionMessage(details)), "). It is left out."
+      )))
+    }
+    table <- ucare_components(details, test, input)
+    lost <- !is.finite(table$statistic)
+    note <- paste0("R2ucare gave no value for ", sum(lost), " of the components of ", test, where, ".")
+    list(table = if (!all(lost)) cbind(group = group, table[!lost, ]), note = note[any(lost)])
+  }, tests$test, tests$routine, tests$occasions)
+  list(
+    components = do.call(rbind, unname(lapply(results, `[[`, "table"))),
+    notes = unlist(lapply(results, `[[`, "note"), use.names = FALSE)
+  )
+}
+
+#' @param details Data frame from R2ucare, whose numbers may be text.
+#' @param test String.
+#' @inheritParams ucare_group
+#' @return Data frame of `test`, `time`, `state`, `statistic`, `df`, `z` and `p_value`.
+#' @noRd
+ucare_components <- function(details, test, input) {
+  number <- function(name) as.double(details[[name]] %||% rep.int(NA, nrow(details)))
+  t <- as.integer(details[[1L]])
+  df <- if (test == "3.SR") as.double(details$test_perf != "None") else number(grep("^do?f$", names(details)))
+  if (test == "3G.SR") df <- df * mapply(has_transience_table, t, number("site"), MoreArgs = list(input = input))
+  # Fisher's p-value can pass 1 by rounding, and then has no chi-square quantile.
+  statistic <- replace(number("stat"), which(df <= 0 | number("p_val") >= 1), 0)
+  df <- pmax(df, 0)
+  data.frame(
+    test = test, time = input$times[t], state = input$states[number("site")], statistic = statistic, df = df,
+    z = ifelse(df > 0, number("signed_test"), NA), p_value = chi_square_p(statistic, df)
+  )
+}
+
+#' Does a component of 3G.SR compare anything? R2ucare gives it a degree of freedom regardless
+#' @param t,state Integers.
+#' @inheritParams ucare_group
+#' @return Flag: are there new and old animals, and some seen again and some not?
+#' @noRd
+has_transience_table <- function(t, state, input) {
+  seen <- input$events > 0L
+  again <- true_column(seen, "last") > t
+  released <- input$events[, t] == state & (again | input$freq > 0)
+  new <- true_column(seen, "first") == t
+  length(unique(new[released])) == 2L && length(unique(again[released])) == 2L
+}
+
+#' @param components Data frame from `ucare_group()`.
+#' @return Data frame with a row for each group and test.
+#' @noRd
+sum_components <- function(components) {
+  id <- group_ids(components[c("group", "test")], nrow(components))
+  firsts <- group_firsts(id)
+  df <- group_sums(components$df, id)
+  z <- group_sums(replace(components$z, components$df == 0, 0), id) / sqrt(df)
+  data.frame(
+    group = components$group[firsts], test = components$test[firsts],
+    statistic = group_sums(components$statistic, id), df = df, z = replace(z, df == 0, NA)
+  )
+}
