@@ -20,9 +20,11 @@ find_problems <- function(fit, plan) {
   fields <- attr(fit, "fit")
   settings <- fields$settings
   n_divergent <- sum(fields$sampler[, "divergent"])
-  mixing <- mixing_table(fit, worst_mixing(fit))
-  rhat <- replace(mixing[, "rhat"], is.na(mixing[, "rhat"]), Inf)
-  effective <- pmin(mixing[, "ess_bulk"], mixing[, "ess_tail"])
+  worst <- worst_mixing(fit)
+  rhat <- chain_statistic(fit, worst$rhat, posterior::rhat)
+  rhat[is.na(rhat)] <- Inf
+  least <- function(x) min(posterior::ess_bulk(x), posterior::ess_tail(x))
+  effective <- chain_statistic(fit, worst$ess, least)
   effective[is.na(effective)] <- 0
   adrift <- if (!settings$prior_only) unbounded_coefficients(fit, plan)
   as.character(c(
@@ -39,13 +41,13 @@ find_problems <- function(fit, plan) {
     if (max(rhat) > worst_rhat) {
       sprintf(
         "The chains disagree: R-hat is %.3f for `%s`. Try more `warmup` and `draws`, and look at %s.",
-        max(rhat), rownames(mixing)[[which.max(rhat)]], "plot(fit, type = \"trace\")"
+        max(rhat), names(which.max(rhat)), "plot(fit, type = \"trace\")"
       )
     },
     if (min(effective) < least_effective * settings$chains) {
       deep <- mean(fields$sampler[, "depth"] == settings$max_depth) > 0.1
       sprintf(
-        "`%s` has only %.0f effective draws. Try more `draws`%s.", rownames(mixing)[[which.min(effective)]],
+        "`%s` has only %.0f effective draws. Try more `draws`%s.", names(which.min(effective)),
         min(effective), if (deep) ", or a larger `max_depth`" else ""
       )
     },
@@ -61,39 +63,45 @@ find_problems <- function(fit, plan) {
 
 #' @inheritParams mcmc_problems
 #' @param variables Character vector: columns of the fit.
-#' @return Double matrix of variables by `rhat`, `ess_bulk` and `ess_tail`.
+#' @param statistic Function of a matrix of iterations by chains, from the posterior package.
+#' @return Double vector by variable.
 #' @noRd
-mixing_table <- function(fit, variables) {
-  t(vapply(variables, function(name) {
-    x <- vapply(unclass(fit), function(chain) unclass(chain)[, name], numeric(nrow(fit[[1L]])))
+chain_statistic <- function(fit, variables, statistic) {
+  vapply(variables, function(name) {
+    x <- vapply(unclass(fit), .subset, numeric(nrow(fit[[1L]])), TRUE, name)
     # posterior warns where it caps a size that is better than independent draws would give.
-    suppressWarnings(
-      c(rhat = posterior::rhat(x), ess_bulk = posterior::ess_bulk(x), ess_tail = posterior::ess_tail(x))
-    )
-  }, c(rhat = 0, ess_bulk = 0, ess_tail = 0)))
+    suppressWarnings(statistic(x))
+  }, 0)
 }
 
 #' The variables most likely to fail, found cheaply from the means of batches of draws
 #' @inheritParams mcmc_problems
-#' @return Character vector: the worst two by whole halves of chains and the worst two by short
-#'   batches, in location or in spread.
+#' @return List of variables: the two worst by halves of chains, for `rhat`, and the two worst by
+#'   short batches, for `ess`. Each may be worst in location or in spread.
 #' @noRd
 worst_mixing <- function(fit) {
-  x <- do.call(rbind, lapply(unclass(fit), unclass))
-  x <- x - rep(colMeans(x), each = nrow(x))
-  squares <- colSums(x^2)
-  spread <- abs(x)
-  mean_spread <- colMeans(spread)
-  n <- nrow(fit[[1L]])
-  worst <- lapply(c(2L, min(n, 25L)), function(n_batches) {
-    batch <- rep(seq_along(fit) * n_batches, each = n) + ((seq_len(n) - 1L) * n_batches) %/% n
-    size <- c(rowsum.default(rep.int(1, nrow(x)), batch))
-    between <- function(y) colSums(rowsum.default(y, batch)^2 / size)
-    total <- nrow(x) * mean_spread^2
-    score <- pmax(between(x) / squares, (between(spread) - total) / (squares - total))
-    utils::head(order(score, decreasing = TRUE, na.last = FALSE), 2L)
+  n_variables <- ncol(fit[[1L]])
+  n_batches <- 2L * min(nrow(fit[[1L]]) %/% 2L, 10L)
+  size <- nrow(fit[[1L]]) %/% n_batches
+  chains <- lapply(unclass(fit), function(chain) {
+    if (size * n_batches < nrow(chain)) chain <- unclass(chain)[seq_len(size * n_batches), , drop = FALSE]
+    chain
   })
-  colnames(x)[unique(unlist(worst))]
+  batch_means <- function(x) matrix(.colMeans(x, size, n_batches * n_variables), n_batches)
+  location <- do.call(rbind, lapply(chains, batch_means))
+  centre <- rep(colMeans(location), each = size * n_batches)
+  spread <- do.call(rbind, lapply(chains, function(chain) batch_means(abs(unclass(chain) - centre))))
+  worst <- function(group) {
+    variance <- function(x) {
+      means <- rowsum.default(x, group) / tabulate(group)
+      colMeans((means - rep(colMeans(means), each = nrow(means)))^2)
+    }
+    # In a normal sample, values vary 2.75 times as much as their distances from the mean.
+    score <- pmax(variance(location), 2.75 * variance(spread)) / colMeans(spread)^2
+    colnames(fit[[1L]])[utils::head(order(score, decreasing = TRUE, na.last = FALSE), 2L)]
+  }
+  batch <- seq_len(nrow(location))
+  list(rhat = worst((batch - 1L) %/% (n_batches %/% 2L) + 1L), ess = worst(batch))
 }
 
 #' @inheritParams find_problems
@@ -101,9 +109,7 @@ worst_mixing <- function(fit) {
 #' @noRd
 unbounded_coefficients <- function(fit, plan) {
   rows <- unique(round(seq(1, nrow(fit[[1L]]), length.out = 250L)))
-  draws <- do.call(
-    rbind, lapply(unclass(fit), function(chain) unclass(chain)[rows, seq_len(plan$n_fixed), drop = FALSE])
-  )
+  draws <- do.call(rbind, lapply(unclass(fit), .subset, rows, seq_len(plan$n_fixed), drop = FALSE))
   unlist(lapply(estimated_predictors(plan), function(predictor) {
     x <- predictor$search$x
     variance <- rowSums((x %*% stats::var(draws[, predictor$columns, drop = FALSE])) * x)

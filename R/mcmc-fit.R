@@ -88,6 +88,7 @@ spread_names <- function(plan) as.character(unlist(lapply(plan$effects, effect_s
 #' @noRd
 to_coefficients <- function(draws, plan, chosen) {
   for (part in chosen$fixed) {
+    if (all(part$map == diag(nrow(part$map))) && all(part$shift == 0)) next
     draws[, part$columns] <- tcrossprod(draws[, part$columns, drop = FALSE], part$map) +
       rep(part$shift, each = nrow(draws))
   }

@@ -88,9 +88,11 @@ posterior_summary <- function(fit, quantity, level) {
 #' @export
 summary.multievent_mcmc <- function(object, ...) {
   draws <- top_draws(object)
+  statistic <- function(f) chain_statistic(object, colnames(draws), f)
   coefficients <- cbind(
     mean = colMeans(draws), sd = apply(draws, 2L, stats::sd), stats::confint(object),
-    mixing_table(object, colnames(draws))
+    rhat = statistic(posterior::rhat), ess_bulk = statistic(posterior::ess_bulk),
+    ess_tail = statistic(posterior::ess_tail)
   )
   names <- check_quantity_names(NULL, fit_plan(object))
   table <- estimates(object)

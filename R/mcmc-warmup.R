@@ -1,7 +1,7 @@
 # Warm-up runs in stretches. After each but the last, the chains' draws and gradients give a new
 # metric and a new centring of the random effects; within each, C tunes the step sizes.
 
-warmup_shares <- c(0.04, 0.06, 0.1, 0.2, 0.35, 0.25)
+warmup_shares <- c(0.05, 0.1, 0.2, 0.4, 0.25)
 sampler_stats <- c("accept", "depth", "steps", "divergent", "log_density")
 
 # The metric is more than diagonal in at most this many coordinates, and only along directions whose
@@ -37,7 +37,7 @@ run_chains <- function(target, settings, threads, progress) {
   }
   for (k in seq_along(lengths)) {
     # Until the metric is known, long trajectories are wasted.
-    state <- advance(lengths[[k]], settings$target_accept, min(settings$max_depth, if (k < 4L) 5L + k))
+    state <- advance(lengths[[k]], settings$target_accept, min(settings$max_depth, if (k < 3L) 5L + k))
     if (k == length(lengths)) break
     for (b in if (k > 1L) seq_along(target$priors$blocks)) {
       moved <- recentre(state, target$priors, b)
@@ -82,12 +82,13 @@ within_chains <- function(x, chain) x - (rowsum.default(x, chain) / tabulate(cha
 estimate_metric <- function(state, target, skip) {
   length <- nrow(state$draws) / length(state$step)
   n <- ncol(state$draws)
-  used <- rep.int(seq_len(length) > skip * length, length(state$step))
+  every <- max(nrow(state$draws) %/% (8L * max(n, 50L)), 1L) # more draws add little
+  used <- rep.int(seq_len(length) > skip * length & seq_len(length) %% every == 0L, length(state$step))
   chain <- rep(seq_along(state$step), each = length)[used]
   x <- within_chains(state$draws[used, , drop = FALSE], chain)
   g <- within_chains(state$gradients[used, , drop = FALSE], chain)
   scale <- sqrt(sqrt(colSums(x^2) / colSums(g^2)))
-  if (length * (1 - skip) < 3L || !all(is.finite(scale) & scale > 0)) {
+  if (nrow(x) < 3L * length(state$step) || !all(is.finite(scale) & scale > 0)) {
     return(NULL)
   }
   dense <- dense_coordinates(target, n)

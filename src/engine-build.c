@@ -97,7 +97,7 @@ static void schedule(engine *e, const matrices *m, lane_group *groups, int_list 
   for (int32_t k = 0; k < e->guards.n; k++) {
     list_add(results, e->guards.item[k]);
   }
-  for (int32_t k = 0; k < e->n_groups; k++) {
+  for (int32_t k = 0; groups && k < e->n_groups; k++) {
     lanes_finish(e->p, &s, groups + k);
     for (int32_t i = 0; i < groups[k].code.input_start[OP_CONSTANT + 1]; i++) {
       list_add(results, groups[k].code.source[i]);
@@ -109,7 +109,7 @@ static void schedule(engine *e, const matrices *m, lane_group *groups, int_list 
   }
   e->term = results->item;
   e->guards.item = results->item + e->n_padded;
-  for (int32_t k = 0, next = e->n_padded + e->guards.n; k < e->n_groups; k++) {
+  for (int32_t k = 0, next = e->n_padded + e->guards.n; groups && k < e->n_groups; k++) {
     groups[k].shared = results->item + next;
     next += groups[k].code.input_start[OP_CONSTANT + 1];
   }

@@ -160,10 +160,12 @@ matrix matrices_first_encounter(matrices *m, const int32_t profile, const int32_
     for (int32_t e = 1; e < model->n_events; e++) {
       chance[e] = ONE;
     }
-    for (int32_t k = built->n_steps - 1; k >= 0; k--) {
-      const matrix step =
-          condition_step(m, model->stage_start[STAGE_EVENT] + k, built->step[k], chance);
-      built->first = built->first.cell ? multiply(m, step, built->first) : step;
+    const int32_t start = model->stage_start[STAGE_EVENT];
+    int32_t k = built->n_steps - 1;
+    built->first = condition_step(m, start + k, built->step[k], chance);
+    while (k-- > 0) {
+      built->first =
+          multiply(m, condition_step(m, start + k, built->step[k], chance), built->first);
     }
     if (model->given == GIVEN_STATE) {
       built->first = indicator(m, built->first);

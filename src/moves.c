@@ -76,7 +76,7 @@ entry_point moves_start(move_set *moves, const int32_t history, int32_t *weight)
   const int32_t event = plan_events(p, history)[first];
   const entry_point start = entry_at(moves->entries, profile, first);
   const matrix events = matrices_first_encounter(moves->m, profile, first);
-  for (int32_t i = 0; i < events.n_from; i++) {
+  for (int32_t i = 0; i < p->model.n_states; i++) {
     weight[i] =
         graph_multiply(moves->m->g, start.weight[i], events.cell[at(i, events.n_to, event)]);
   }
@@ -87,7 +87,7 @@ void moves_check_possible(move_set *moves, const int32_t history) {
   const plan *p = moves->m->p;
   const history_set *set = &p->histories;
   const uint8_t *events = plan_events(p, history);
-  int32_t weight[MAX_STATES];
+  int32_t weight[MAX_STATES] = {ZERO};
   moves_start(moves, history, weight);
   state_set states = set_of_nodes(p->model.n_states, weight);
   for (int32_t t = set->first[history];; t++) {

@@ -131,10 +131,9 @@ static int32_t step_forward(pooler *w, const int32_t vector, const move *step,
   if (w->forward.item[id].value < 0) {
     const int32_t n = w->n_states;
     const int32_t *from = table_key(&w->vectors, vector);
-    int32_t nodes[MAX_STATES];
+    int32_t nodes[MAX_STATES] = {ZERO};
     w->g->unique = true;
     for (int32_t j = 0; j < n; j++) {
-      nodes[j] = ZERO;
       for (int32_t i = 0; set_has(viable, j) && i < n; i++) {
         nodes[j] = graph_fused(w->g, from[i], step->weight.cell[at(i, n, j)], nodes[j]);
       }

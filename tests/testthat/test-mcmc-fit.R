@@ -94,7 +94,7 @@ test_that("the screen for poor mixing finds one bad variable among many", {
       x[, 37] <- spoil(x[, 37], k)
       x
     })
-    expect_true("v37" %in% worst_mixing(chains))
+    expect_equal(vapply(worst_mixing(chains), `[[`, "", 1), c(rhat = "v37", ess = "v37"))
   }
 })
 
