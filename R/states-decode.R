@@ -66,7 +66,8 @@ decode <- function(fit, type = c("path", "probabilities"), draws = 1000) {
   warn_arbitrary_states(fit, plan)
   if (type == "probabilities") {
     chances <- plan_state_probabilities(plan, spaced_coefficients(fit, draws))
-    return(`dimnames<-`(chances[animals$history, , , drop = FALSE], c(labels, list(state = plan$model$states))))
+    labels$state <- plan$model$states
+    return(`dimnames<-`(chances[animals$history, , , drop = FALSE], labels))
   }
   states <- plan_paths(C_likeliest_paths, plan, rowMeans(spaced_coefficients(fit, Inf)))
   matrix(plan$model$states[c(states[animals$history, , ])], length(animals$history), dimnames = labels)

@@ -50,6 +50,21 @@ plausible_coefficients <- function(fit, plan, n) {
   )
 }
 
+#' Warn if the normal approximation leaves out much of an estimate's uncertainty
+#' @inheritParams plausible_coefficients
+#' @noRd
+warn_held_estimates <- function(fit, plan) {
+  table <- estimates(fit, plan$model$parameters)
+  held <- which(table$status == "boundary" | table$upper - table$lower > 0.9)
+  if (length(held) > 0L) {
+    warn(
+      "boundary", "Estimates of ", listed(unique(table$parameter[held])), " are on or near a boundary, or ",
+      "barely determined. The draws take them as almost known, so the intervals may be too narrow, ",
+      "above all those for the population. Use fit_mcmc()."
+    )
+  }
+}
+
 #' Shorten the axes along which the curvature misleads
 #'
 #' Near a boundary the standard error of a logit is huge, and a normal draw would often reach the

@@ -112,14 +112,17 @@ print_success_header <- function(x) {
     numbers <- as.character(signif(unlist(row[c("estimate", "lower", "upper")]), 3L))
     paste0(numbers[[1L]], " (", 100 * x$level, "% interval ", numbers[[2L]], " to ", numbers[[3L]], ")")
   }
-  cat("Lifetime reproductive success of ", nrow(animals), " animals, from ", x$draws, " draws\n", sep = "")
-  cat("Mean number of young: ", shown(x$mean), "\nShare with none: ", shown(x$distribution[1L, ]), "\n", sep = "")
+  counted <- paste(nrow(animals), ngettext(nrow(animals), "animal", "animals"))
+  cat("Lifetime reproductive success of ", counted, ", from ", x$draws, " draws\n", sep = "")
+  cat("Mean number of young: ", shown(x$mean), "\n", sep = "")
+  none <- if (all(x$offspring == round(x$offspring))) "none" else "under 0.5"
+  cat("Share with ", none, ": ", shown(x$distribution[1L, ]), "\n", sep = "")
   open <- sum(animals$outlives > 0.05, na.rm = TRUE)
   notes <- c(
     if (open > 0L) {
       paste0(
-        open, " may outlive the study (probability above 0.05); ", round(sum(animals$outlives, na.rm = TRUE), 1L),
-        " are expected to. Their later young are not counted."
+        open, " may outlive the study (probability above 0.05); ",
+        round(sum(animals$outlives, na.rm = TRUE), 1L), " are expected to. Their later young are not counted."
       )
     },
     if (any(animals$removed)) paste(sum(animals$removed), "were removed, and are counted only until then.")
@@ -149,7 +152,8 @@ print.summary.multievent_success <- function(x, ...) {
   shown <- shares$upper > 0 & cumsum(shares$upper > 0) <= 30L
   cat("\nShare of animals with each number of young\n")
   print_rounded(shares[shown, ])
-  if (any(shares$estimate[!shown] > 0)) cat("Other numbers:", signif(sum(shares$estimate[!shown]), 2L), "in all\n")
+  rest <- sum(shares$estimate[!shown])
+  if (rest > 0) cat("Other numbers:", signif(rest, 2L), "in all\n")
   invisible(x)
 }
 

@@ -22,7 +22,8 @@ success_block <- 1e6
 #'
 #' An MCMC fit gives posterior draws. An ML fit gives draws from the normal approximation to its
 #' coefficients, without those that the likelihood rules out. That takes estimates on or near a
-#' boundary as almost known, so prefer [fit_mcmc()] for sparse data.
+#' boundary as almost known, and the intervals may then be too narrow: a warning of class
+#' `multievent_warning_boundary` says so. Prefer [fit_mcmc()] for sparse data.
 #'
 #' @inheritParams decode
 #' @param offspring Numeric vector: the young that an animal has at one occasion in each state. Name
@@ -68,6 +69,7 @@ lifetime_success <- function(fit, offspring, draws = 1000, level = 0.95, subset 
   animals <- followed_animals(plan)
   animals <- lapply(animals, `[`, check_subset(subset, length(animals$history)))
   warn_arbitrary_states(fit, plan)
+  if (!is_mcmc(fit)) warn_held_estimates(fit, plan)
   points <- if (is_mcmc(fit)) sampled_coefficients(fit, draws) else plausible_coefficients(fit, plan, draws)
   tally <- tally_success(plan, points, animals$history, offspring, level)
   result <- list(
@@ -93,7 +95,7 @@ check_offspring <- function(offspring, plan) {
     abort("argument", "`offspring` must be numbers, 0 or more, for the states ", listed(live, 30L), ".")
   }
   given <- names(offspring) %||% if (length(offspring) == length(live)) live else states
-  if (length(given) != length(offspring) || anyDuplicated(given) || !all(given %in% states, live %in% given)) {
+  if (!is_label_set(given, length(offspring)) || !all(given %in% states, live %in% given)) {
     unknown <- setdiff(given, states)
     abort(
       "argument", "`offspring` needs one value for each of the states ", listed(live, 30L), ".",
@@ -103,7 +105,7 @@ check_offspring <- function(offspring, plan) {
   offspring <- replace(`names<-`(numeric(length(states)), states), given, offspring)
   endless <- which(offspring > 0 & plan$layout$gone & only_successors(plan) == seq_along(states))
   if (length(endless) > 0L) {
-    abort("argument", "`offspring` must be 0 for ", listed(states[endless]), ", where the dead stay for ever.")
+    abort("argument", "`offspring` must be 0 for ", listed(states[endless]), ", where the dead stay.")
   }
   offspring
 }
@@ -115,7 +117,7 @@ check_offspring <- function(offspring, plan) {
 check_subset <- function(subset, n) {
   subset <- subset %||% rep.int(TRUE, n)
   if (!is_complete(subset, "logical", n) || !any(subset)) {
-    abort("argument", "`subset` must be TRUE or FALSE for each of the ", n, " animals, and keep at least one.")
+    abort("argument", "`subset` must be TRUE or FALSE for each of the ", n, " animals, and keep some.")
   }
   subset
 }
@@ -132,7 +134,8 @@ check_subset <- function(subset, n) {
 tally_success <- function(plan, coefficients, history, offspring, level, block = success_block) {
   draws <- ncol(coefficients)
   sorted <- order(history)
-  animals <- matrix(0, length(history), 5L, dimnames = list(NULL, c("estimate", "se", "lower", "upper", "alive")))
+  animals <- matrix(0, length(history), 5L)
+  colnames(animals) <- c("estimate", "se", "lower", "upper", "alive")
   counts <- matrix(0, 0L, draws)
   sums <- numeric(draws)
   for (rows in split(sorted, (seq_along(sorted) - 1L) %/% max(block %/% draws, 1L))) {
@@ -194,7 +197,8 @@ success_by_animal <- function(plan, animals, tally) {
   data <- plan$study$source
   removed <- data$removed[animals$row] & !ends_for_good(plan)[animals$history]
   data.frame(
-    animal = animals$name, record = animals$row, first = data$times[plan$histories$first[animals$history] + 1L],
+    animal = animals$name, record = animals$row,
+    first = data$times[plan$histories$first[animals$history] + 1L],
     tally[, c("estimate", "se", "lower", "upper"), drop = FALSE],
     outlives = replace(tally[, "alive"], removed, NA), removed = removed, row.names = NULL
   )

@@ -4,7 +4,7 @@
 library(multievent)
 options(multievent.threads = 1L)
 given <- as.integer(commandArgs(trailingOnly = TRUE))
-replicates <- replace(c(500L, 150L), seq_along(given), given)
+replicates <- replace(c(500L, 200L), seq_along(given), given)
 
 cases <- new.env(parent = asNamespace("multievent"))
 sys.source("tests/testthat/helper-calibration.R", cases)
@@ -19,7 +19,8 @@ calibrate <- function(title, make_case) {
   print(round(cbind(p_values, inside), 3L))
   cat(sprintf(
     "%d tests, %d below 0.05, smallest p %.4f; mean coverage %.3f; %d fits with a divergence\n",
-    length(p_values), sum(p_values < 0.05), min(p_values), mean(inside), sum(vapply(runs, attr, NA, "diverged"))
+    length(p_values), sum(p_values < 0.05), min(p_values), mean(inside),
+    sum(vapply(runs, attr, NA, "diverged"))
   ))
   min(p_values) > 0.01 / length(p_values)
 }
@@ -35,21 +36,34 @@ cover_once <- function(study) {
     mcmc = fit_mcmc(study$model, simulated, chains = 1, warmup = 200, draws = 400)
   ))
   vapply(fits, function(fit) {
-    success <- lifetime_success(fit, study$offspring, draws = 400)
+    warned <- FALSE
+    success <- withCallingHandlers(
+      lifetime_success(fit, study$offspring, draws = 400),
+      multievent_warning = function(w) {
+        warned <<- TRUE
+        invokeRestart("muffleWarning")
+      }
+    )
     c(
       animal = holds(success$animals, young), mean = holds(success$mean, mean(young)),
-      none = holds(success$distribution[1L, ], sum(young == 0) / length(young))
+      none = holds(success$distribution[1L, ], sum(young == 0) / length(young)), warned = warned
     )
-  }, numeric(3L))
+  }, numeric(4L))
 }
 
 cover <- function(title, study) {
   runs <- replicate(replicates[[2L]], cover_once(study))
-  coverage <- rowMeans(runs, dims = 2L)
-  error <- apply(runs, 1:2, stats::sd) / sqrt(replicates[[2L]])
+  warned <- runs["warned", "ml", ] == 1
+  groups <- list(
+    "MCMC" = runs[1:3, "mcmc", ], "ML, all" = runs[1:3, "ml", ],
+    "ML, no warning" = cbind(runs[1:3, "ml", !warned]), "ML, warned" = cbind(runs[1:3, "ml", warned])
+  )
+  n <- vapply(groups, ncol, 0L)
+  coverage <- t(vapply(groups, rowMeans, numeric(3L)))
+  error <- t(vapply(groups, apply, numeric(3L), 1L, stats::sd)) / sqrt(n)
   cat("\n", title, ": coverage of 95% intervals (Monte Carlo error)\n", sep = "")
-  print(noquote(array(sprintf("%.3f (%.3f)", coverage, error), dim(coverage), dimnames(coverage))))
-  all(coverage + 3 * error >= 0.95)
+  print(noquote(cbind(n, array(sprintf("%.3f (%.3f)", coverage, error), dim(coverage), dimnames(coverage)))))
+  all((coverage + 3 * error)[c("MCMC", "ML, no warning"), ] >= 0.95)
 }
 
 roe_deer <- list(
@@ -80,5 +94,5 @@ passed <- c(
   cover("Roe deer", roe_deer),
   cover("Uncertain states", titis)
 )
-cat(sprintf("\n%s, in %.0f s of processor time\n", if (all(passed)) "Passed" else "FAILED", proc.time()[[1L]]))
+cat(if (all(passed)) "\nPassed" else "\nFAILED", "in", round(proc.time()[[1L]]), "s of processor time\n")
 quit(status = as.integer(!all(passed)))

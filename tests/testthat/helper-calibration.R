@@ -34,7 +34,7 @@ uncertain_case <- function() {
     show = rbind(cbind(1 - values$p, values$p * told), c(1, 0, 0, 0)), show_first = told
   )
   truth <- unlist(lapply(values, function(x) diff(c(0, qlogis(x)))), use.names = FALSE)
-  names(truth) <- c("pi[(Intercept)]", paste0(rep(names(values)[-1], each = 2), c("[(Intercept)]", "[stateB]")))
+  names(truth) <- paste0(rep(names(values), each = 2), c("[(Intercept)]", "[stateB]"))[-2]
   model <- model_multistate(
     phi ~ state, psi ~ state, p ~ state, delta ~ state,
     states = c("NB", "B"), uncertain = TRUE
@@ -61,7 +61,8 @@ correlated_case <- function(wishart = FALSE) {
   )
   truth <- c(means, qlogis(seen[1:2]), effects, sqrt(diag(covariance)), cov2cor(covariance)[1, 2])
   names(truth) <- c(
-    paste0(c("m_a", "m_b", "p", "r_a"), "[(Intercept)]"), sprintf("re_time[m_%s,%d]", rep(c("a", "b"), each = 7), 1:7),
+    paste0(c("m_a", "m_b", "p", "r_a"), "[(Intercept)]"),
+    sprintf("re_time[m_%s,%d]", rep(c("a", "b"), each = 7), 1:7),
     "sd_time[m_a]", "sd_time[m_b]", "cor_time[m_a,m_b]"
   )
   priors <- list(
@@ -80,7 +81,7 @@ correlated_case <- function(wishart = FALSE) {
 calibration_ranks <- function(case, kept = 19L, thin = 10L, warmup = 150L) {
   warned <- FALSE
   fit <- withCallingHandlers(
-    fit_mcmc(case$model, case$data, case$priors, chains = 1, warmup = warmup, draws = kept * thin, threads = 1),
+    fit_mcmc(case$model, case$data, case$priors, chains = 1, warmup = warmup, draws = kept * thin),
     multievent_warning_convergence = function(w) {
       warned <<- grepl("diverg", conditionMessage(w))
       invokeRestart("muffleWarning")

@@ -19,8 +19,11 @@ enumerated_marginals <- function(listed, n_states) {
   vapply(seq_len(n_states), function(s) colSums((listed$paths == s) * listed$chance), listed$paths[1L, ] + 0)
 }
 
-breeding_model <- function(...) {
-  model_multistate(phi ~ state, psi ~ state, p ~ state, delta ~ state, ..., states = c("NB", "B"), uncertain = TRUE)
+breeding_model <- function() {
+  model_multistate(
+    phi ~ state, psi ~ state, p ~ state, delta ~ state,
+    states = c("NB", "B"), uncertain = TRUE
+  )
 }
 
 breeding_truth <- list(pi = 0.6, phi = c(0.7, 0.85), psi = c(0.3, 0.2), p = c(0.5, 0.7), delta = c(0.4, 0.7))
@@ -47,7 +50,7 @@ breeding_values <- function(coefficients) {
 
 # Simulated animals, after four records with frequencies, a removal and unsampled occasions.
 breeding_data <- function() {
-  simulated <- simulate(breeding_model(), parameters = breeding_truth, releases = c(90, 60, 40, 0, 0), seed = 1)
-  events <- rbind(c(3, 0, 3, 0, 0), c(0, 1, 3, 0, 0), c(3, NA, 0, 2, NA), c(2, 2, 0, 0, 0), as.matrix(simulated))
+  drawn <- simulate(breeding_model(), parameters = breeding_truth, releases = c(90, 60, 40, 0, 0), seed = 1)
+  events <- rbind(c(3, 0, 3, 0, 0), c(0, 1, 3, 0, 0), c(3, NA, 0, 2, NA), c(2, 2, 0, 0, 0), as.matrix(drawn))
   as_histories(unname(events), freq = c(3, -2, 1, 0, rep(1, 190)), times = 2001:2005)
 }

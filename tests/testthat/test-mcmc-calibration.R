@@ -1,16 +1,13 @@
-expect_calibrated <- function(make_case, n) {
-  p_values <- uniformity(replicate(n, calibration_ranks(make_case())))
-  testthat::expect_gt(min(p_values), 0.01 / length(p_values))
-}
-
 test_that("the sampler is calibrated with uncertain states", {
   set.seed(1)
-  expect_calibrated(uncertain_case, 40)
+  p_values <- uniformity(replicate(40, calibration_ranks(uncertain_case())))
+  expect_gt(min(p_values), 0.01 / length(p_values))
 })
 
 test_that("the sampler is calibrated with correlated random effects", {
   set.seed(2)
-  expect_calibrated(correlated_case, 40)
+  p_values <- uniformity(replicate(40, calibration_ranks(correlated_case())))
+  expect_gt(min(p_values), 0.01 / length(p_values))
 })
 
 test_that("the check fails if the fit has the wrong prior", {

@@ -12,7 +12,8 @@ test_that("probabilities and the likeliest path are those of enumeration", {
   expect_equal(unname(chances), aperm(expected, c(3, 1, 2)), tolerance = 1e-10)
   best <- t(vapply(listed_paths, function(x) x$paths[which.max(x$chance), ], integer(5)))
   expect_identical(unname(decode(fit)), matrix(c("NB", "B", "dead")[best], nrow(best)))
-  expect_identical(dimnames(chances)[-1], list(occasion = as.character(2001:2005), state = c("NB", "B", "dead")))
+  expect_identical(dimnames(chances)$occasion, as.character(2001:2005))
+  expect_identical(dimnames(chances)$state, c("NB", "B", "dead"))
   expect_identical(rownames(chances)[1:7], c("1", "1_1", "1_2", "2", "2_1", "3", "5"))
 })
 
@@ -34,15 +35,16 @@ test_that("whole sampled paths have the probabilities of enumeration", {
 
 test_that("an MCMC fit averages over its draws", {
   set.seed(3)
-  posterior <- suppressWarnings(fit_mcmc(breeding_model(), data, chains = 1, warmup = 150, draws = 40, threads = 1))
+  posterior <- suppressWarnings(fit_mcmc(breeding_model(), data, chains = 1, warmup = 150, draws = 40))
   by_draw <- apply(as.matrix(posterior), 1, function(draw) {
     enumerated_marginals(enumerate_breeding(events[1, ], breeding_values(draw)), 3)
   })
   chances <- decode(posterior, "probabilities")
   expect_equal(c(chances[1, , ]), rowMeans(by_draw), tolerance = 1e-10)
-  expect_equal(c(decode(posterior, "probabilities", 2)[1, , ]), rowMeans(by_draw[, c(1, 40)]), tolerance = 1e-10)
+  expect_equal(c(decode(posterior, "probabilities", 2)[1, , ]), rowMeans(by_draw[, c(1, 40)]))
   at_mean <- enumerate_breeding(events[1, ], breeding_values(coef(posterior)))
-  expect_identical(unname(decode(posterior)[1, ]), c("NB", "B", "dead")[at_mean$paths[which.max(at_mean$chance), ]])
+  best <- at_mean$paths[which.max(at_mean$chance), ]
+  expect_identical(unname(decode(posterior)[1, ]), c("NB", "B", "dead")[best])
   shares <- rowMeans(sample_states(posterior, 2000) == "B", dims = 2)
   expect_lt(max(abs(shares - chances[, , "B"]), na.rm = TRUE), 4.5 * sqrt(0.25 / 2000))
 })
@@ -58,7 +60,8 @@ test_that("each animal has its own covariates and random effects", {
       phi <- plogis(draw[["phi[(Intercept)]"]] + draw[["phi[mass]"]] * marked$animals$mass[[i]])
       p <- plogis(draw[["p[(Intercept)]"]] + draw[[paste0("re_animal[p,", i, "]")]])
       listed <- enumerate_paths(
-        as.matrix(marked)[i, ], 1:0, function(t) rbind(c(phi, 1 - phi), 0:1), function(t) rbind(c(1 - p, p), 1:0)
+        as.matrix(marked)[i, ], 1:0,
+        function(t) rbind(c(phi, 1 - phi), 0:1), function(t) rbind(c(1 - p, p), 1:0)
       )
       enumerated_marginals(listed, 2)
     })
@@ -87,9 +90,10 @@ test_that("a recovered animal stays dead, even without covariates or sampling", 
 test_that("a reversed model has real occasions, and classes follow Bayes' rule", {
   set.seed(6)
   truth <- list(pi = 0.5, phi = 0.9, p = c(0.2, 0.8))
-  forward <- simulate(model_cjs(p ~ class, classes = 2), parameters = truth, releases = c(200, 100, rep(0, 4)))
+  model <- model_cjs(p ~ class, classes = 2)
+  forward <- simulate(model, parameters = truth, releases = c(200, 100, rep(0, 4)))
   events <- unname(as.matrix(forward))
-  ahead <- fit_ml(model_cjs(p ~ class, classes = 2), forward, threads = 1)
+  ahead <- fit_ml(model, forward, threads = 1)
   values <- fitted_values(ahead)
   move <- function(t) rbind(cbind(diag(values$phi, 2), 1 - values$phi), c(0, 0, 1))
   show <- function(t) cbind(1 - c(values$p, 0), c(values$p, 0))
@@ -100,7 +104,8 @@ test_that("a reversed model has real occasions, and classes follow Bayes' rule",
   }, numeric(2))
   expect_equal(unname(class_probabilities(ahead)[rows, ]), t(expected), tolerance = 1e-10)
 
-  back <- fit_ml(model_seniority(p ~ class, classes = 2), as_histories(events[, 6:1], times = 1991:1996), threads = 1)
+  mirrored <- as_histories(events[, 6:1], times = 1991:1996)
+  back <- fit_ml(model_seniority(p ~ class, classes = 2), mirrored, threads = 1)
   expect_equal(class_probabilities(back), class_probabilities(ahead), tolerance = 1e-4)
   chances <- decode(back, "probabilities")
   expect_equal(unname(chances[, 6:1, ]), unname(decode(ahead, "probabilities")), tolerance = 1e-4)

@@ -79,6 +79,9 @@ test_that("an ML fit's draws have its covariance, and respect boundaries and wal
     p <- inverse_link(plausible_coefficients(near, fit_plan(near), 500L)[2, ], link)
     expect_true(all(p > 0.93 & p <= 1))
   }
+  certain <- fit_ml(model_cjs(), as_histories(c("111", "110", "100"), freq = c(20, 8, 12)), threads = 1)
+  expect_warning(lifetime_success(certain, 1, 10), "`p` are on", class = "multievent_warning_boundary")
+  expect_no_warning(lifetime_success(regular, 1, 10))
 })
 
 test_that("intervals cover the simulated truth at least as often as they claim", {
@@ -86,7 +89,8 @@ test_that("intervals cover the simulated truth at least as often as they claim",
   covered <- replicate(12, {
     simulated <- simulate(breeding_model(), parameters = breeding_truth, releases = c(80, 40, 40, rep(0, 5)))
     young <- rowSums(attr(simulated, "states") == "B", na.rm = TRUE)
-    success <- lifetime_success(fit_ml(breeding_model(), simulated, starts = 2, threads = 1), 0:1, 200)
+    refit <- fit_ml(breeding_model(), simulated, starts = 2, threads = 1)
+    success <- suppressWarnings(lifetime_success(refit, 0:1, 200), classes = "multievent_warning_boundary")
     within <- function(table, x) mean(table$lower <= x & x <= table$upper)
     c(within(success$animals, young), within(success$mean, mean(young)))
   })
