@@ -48,7 +48,8 @@ had time to die out. Do not keep just the animals that died: that favours short 
 \section{Uncertainty in the parameters}{
 An MCMC fit gives posterior draws. An ML fit gives draws from the normal approximation to its
 coefficients, without those that the likelihood rules out. That takes estimates on or near a
-boundary as almost known, so prefer \code{\link[=fit_mcmc]{fit_mcmc()}} for sparse data.
+boundary as almost known, and the intervals may then be too narrow: a warning of class
+\code{multievent_warning_boundary} says so. Prefer \code{\link[=fit_mcmc]{fit_mcmc()}} for sparse data.
 }
 
 \examples{
