@@ -10,7 +10,7 @@ class_orders <- function(plan, coefficients) {
   n <- plan$model$classes
   for (parameter in if (n > 1L) intersect(c("p", "phi", "gamma"), plan$model$parameters)) {
     predictor <- parameter_predictor(plan, parameter)
-    if (!"class" %in% all.vars(predictor$spec$rhs) || predictor$n_rows == 0L) next
+    if (!any(c("class", "state") %in% all.vars(predictor$spec$rhs)) || predictor$n_rows == 0L) next
     own <- plan$layout$cells$parameter[predictor$places$cell] == parameter
     class <- unclass(plan$layout$cells$class)[predictor$places$cell[own]]
     if (length(unique.default(class)) < n) next
@@ -40,7 +40,7 @@ inverse_link <- function(eta, link) {
 #' @return Double matrix, or `NULL` if the model itself tells the classes apart.
 #' @noRd
 class_map <- function(plan, order) {
-  if ("class" %in% unlist(lapply(plan$model$fixed, function(rule) all.vars(rule$where)))) {
+  if (fixes_classes_apart(plan)) {
     return(NULL)
   }
   map <- diag(plan$n_fixed)
@@ -57,6 +57,15 @@ class_map <- function(plan, order) {
     map[predictor$columns, predictor$columns] <- block
   }
   map
+}
+
+#' @inheritParams class_orders
+#' @return Flag: does the model fix a share of the classes, or fix a parameter unequally among them?
+#' @noRd
+fixes_classes_apart <- function(plan) {
+  fixed <- plan$contexts$fixed
+  parameter <- plan$layout$cells$parameter
+  !all(is.na(fixed[, parameter == "pi"])) || !identical(c(fixed), c(fixed[, match(parameter, parameter)]))
 }
 
 #' @param predictor One of the plan's.

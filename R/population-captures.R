@@ -86,12 +86,9 @@ capture_states <- function(captures, coefficients) {
   if (length(captures$live) == 1L) {
     return(matrix(1, n, 1L))
   }
-  set <- captures$plan$histories
-  chances <- call_engine(C_state_probabilities, captures$plan, list(
-    coefficients = coefficient_columns(coefficients), history = seq_along(set$last) - 1L, end = set$last
-  ))
-  places <- cbind(set$history_of[captures$record], captures$t)[rep.int(seq_len(n), length(captures$live)), ]
-  matrix(chances[cbind(places, rep(captures$live, each = n))], n)
+  chances <- call_paths(C_state_probabilities, captures$plan, coefficients)
+  history <- captures$plan$histories$history_of[captures$record]
+  matrix(vapply(captures$live, function(state) chances[cbind(history, captures$t, state)], numeric(n)), n)
 }
 
 #' Add up values in totals

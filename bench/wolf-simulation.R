@@ -46,7 +46,7 @@ unequal_survival <- run_study(
 wolf_like <- run_study(
   data.frame(case = "35 quarters, as the wolves", lambda = 1.271),
   function(lambda) {
-    simulated <- grow(c(21, 3), 0.839, seasonal_p, lambda, 1995.25 + (0:34) / 4)
+    simulated <- grow(c(25, 4), 0.839, seasonal_p, lambda, 1995.25 + (0:34) / 4)
     as_histories(simulated, occasions = data.frame(season = seasons))
   },
   list(

@@ -11,7 +11,7 @@ simulation_study(
   truth = NULL,
   replicates = 100,
   level = 0.95,
-  starts = 10,
+  starts = 20,
   progress = interactive(),
   checkpoint = NULL,
   ...
