@@ -168,7 +168,7 @@ check_ids <- function(id, n) {
   if (!is.atomic(id) || length(id) != n) {
     abort("argument", "`id` must have one value for each of the ", n, " records, not ", length(id), ".")
   }
-  if (is.double(id) && !is.object(id)) ifelse(is.na(unname(id)), NA_character_, sprintf("%.15g", id)) else as.character(id)
+  plain_text(id)
 }
 
 #' @param x The argument: one number, or one per record.
@@ -231,7 +231,8 @@ set_frequencies <- function(data, freq, removed, place) {
 set_times <- function(data, times, labels) {
   k <- ncol(data$events)
   if (!is.null(times)) {
-    follow <- identical(data$labels, default_labels(data$times)) || all(grepl("^\\d{4}-\\d\\d-\\d\\d", data$labels))
+    follow <- identical(data$labels, default_labels(data$times)) ||
+      all(grepl("^\\d{4}-\\d\\d-\\d\\d", data$labels))
     data$times <- check_times(times, k)
     if (follow) data$labels <- default_labels(times)
   }
@@ -247,7 +248,7 @@ set_times <- function(data, times, labels) {
 #' @noRd
 settle_unseen <- function(data, drop, place) {
   events <- data$events
-  totals <- .rowSums(events, nrow(events), ncol(events), na.rm = anyNA(events))
+  totals <- .rowSums(events, nrow(events), ncol(events), na.rm = TRUE)
   if (min(totals) > 0) {
     return(data)
   }
@@ -263,6 +264,9 @@ settle_unseen <- function(data, drop, place) {
       ". An animal must be seen at least once: use `drop_unseen = TRUE` to leave such records out."
     )
   }
-  inform_data("Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", place(unseen[[1L]]), ".")
+  inform_data(
+    "Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", place(unseen[[1L]]),
+    "."
+  )
   histories_rows(data, which(totals > 0))
 }

@@ -55,21 +55,39 @@ NULL
 #' @noRd
 check_index <- function(i, n, names, what) {
   if (is.factor(i)) i <- as.character(i)
-  if (!is.atomic(i) || anyNA(i)) abort("argument", "Select ", what, "s by numbers, flags or names, none missing.")
+  if (!is.atomic(i) || anyNA(i)) {
+    abort("argument", "Select ", what, "s by numbers, flags or names, none missing.")
+  }
   if (is.character(i)) {
     if (!all(i %in% names)) abort("argument", "There is no ", what, " `", setdiff(i, names)[[1L]], "`.")
-    at <- if (anyDuplicated(names)) unlist(split(seq_len(n), factor(names, unique(i)))[i]) else match(i, names)
-  } else if (is.logical(i)) {
-    if (!length(i) %in% c(1L, n)) abort("argument", "There are ", length(i), " flags for ", count_of(n, what), ".")
-    at <- seq_len(n)[i]
-  } else {
-    if (!is.numeric(i) || any(abs(i) > n) || !is_whole(i) || (any(i < 0) && any(i > 0))) {
-      abort("argument", "Numbers of ", what, "s must be whole, from 1 to ", n, ", or all negative. Quote a label.")
+    at <- if (anyDuplicated(names)) {
+      unlist(split(seq_len(n), factor(names, unique(i)))[i])
+    } else {
+      match(i, names)
     }
-    at <- seq_len(n)[i]
+  } else {
+    at <- seq_len(n)[check_positions(i, n, what)]
   }
   if (length(at) == 0L) abort("data", "No ", what, " is selected.")
   unname(at)
+}
+
+#' @param i Numbers or flags, none missing.
+#' @param n Integer: how many things there are.
+#' @param what String: what they are.
+#' @return `i`.
+#' @noRd
+check_positions <- function(i, n, what) {
+  if (is.logical(i)) {
+    if (!length(i) %in% c(1L, n)) {
+      abort("argument", "There are ", length(i), " flags for ", count_of(n, what), ".")
+    }
+  } else if (!is.numeric(i) || any(abs(i) > n, !is_whole(i), any(i < 0) & any(i > 0))) {
+    abort(
+      "argument", "Numbers of ", what, "s must be whole, from 1 to ", n, ", or all negative. Quote a label."
+    )
+  }
+  i
 }
 
 #' @param data Histories.
@@ -77,7 +95,9 @@ check_index <- function(i, n, names, what) {
 #' @return Histories of those occasions.
 #' @noRd
 histories_occasions <- function(data, j) {
-  if (is.unsorted(j, strictly = TRUE)) abort("argument", "Occasions must be selected once each, in their order.")
+  if (is.unsorted(j, strictly = TRUE)) {
+    abort("argument", "Occasions must be selected once each, in their order.")
+  }
   before <- encounter_span(data$events)
   data$events <- data$events[, j, drop = FALSE]
   first <- encounter_span(data$events)$first
@@ -106,7 +126,9 @@ subset.histories <- function(x, subset, ...) {
   variables <- c(as.list(x$animals), unclass(x)[c("id", "freq", "removed", "age")])
   keep <- eval(substitute(subset), variables[!duplicated(names(variables))], parent.frame())
   if (!is.logical(keep)) abort("argument", "`subset` must be TRUE or FALSE for each record.")
-  if (anyNA(keep)) inform_data("Left out ", count_of(sum(is.na(keep)), "record"), " for which the condition is NA.")
+  if (anyNA(keep)) {
+    inform_data("Left out ", count_of(sum(is.na(keep)), "record"), " for which the condition is NA.")
+  }
   x[keep & !is.na(keep)]
 }
 
@@ -125,7 +147,8 @@ as.matrix.histories <- function(x, ...) {
 
 #' @rdname histories-methods
 #' @export
-as.data.frame.histories <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+as.data.frame.histories <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                    optional = FALSE, ...) {
   check_histories(x)
   columns <- list(ch = history_strings(x$events, x$event_labels), freq = x$freq * (1 - 2 * x$removed))
   columns$id <- x$id

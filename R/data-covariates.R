@@ -88,8 +88,12 @@ add_covariates <- function(data, animals, occasions, varying) {
   wide <- vapply(animals, function(x) NCOL(x) > 1L, NA)
   varying <- covariate_columns(c(covariate_columns(varying, "varying"), animals[wide]), "varying")
   occasions <- covariate_columns(occasions, "occasions")
-  data$animals <- covariate_frame(merge_columns(data$animals, animals[!wide], check_covariate, n, "records"), n)
-  data$occasions <- covariate_frame(merge_columns(data$occasions, occasions, check_covariate, k, "occasions"), k)
+  data$animals <- covariate_frame(
+    merge_columns(data$animals, animals[!wide], check_covariate, n, "records"), n
+  )
+  data$occasions <- covariate_frame(
+    merge_columns(data$occasions, occasions, check_covariate, k, "occasions"), k
+  )
   data$varying <- merge_columns(data$varying, varying, check_varying, n, k)
   check_covariate_names(c(names(data$animals), names(data$occasions), names(data$varying)))
   data
@@ -126,4 +130,16 @@ check_covariate_names <- function(names) {
       "`occasions` and `varying`. Give each covariate a name of its own."
     )
   }
+}
+
+#' @param data Histories.
+#' @return Named list: the covariates by animal, then by both, then by occasion.
+#' @noRd
+all_covariates <- function(data) c(as.list(data$animals), data$varying, as.list(data$occasions))
+
+#' @param data Histories.
+#' @return Character vector: "animal", "varying" or "occasion" for each of `all_covariates()`.
+#' @noRd
+covariate_kinds <- function(data) {
+  rep(c("animal", "varying", "occasion"), lengths(list(data$animals, data$varying, data$occasions)))
 }

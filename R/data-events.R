@@ -44,8 +44,8 @@ code_event_matrix <- function(x, place) {
   if (!is.numeric(x) && !is.logical(x)) {
     abort("argument", "A matrix of events must hold numbers or text, not ", typeof(x), " values.")
   }
-  top <- max(x, 0L, na.rm = TRUE)
-  if (min(x, 0L, na.rm = TRUE) < 0 || top > .Machine$integer.max || !is_whole(x)) {
+  top <- max(x[which.max(x)], 0L)
+  if (min(x[which.min(x)], 0L) < 0 || top > .Machine$integer.max || !is_whole(x)) {
     bad <- x < 0 | x > .Machine$integer.max | x != round(x)
     abort_event(x, bad, place, "Events are whole numbers from 0, or text; NA is an occasion not sampled.")
   }
@@ -86,7 +86,7 @@ code_event_text <- function(x, place) {
 #' @noRd
 clean_event_labels <- function(text) {
   text <- trim_blanks(valid_text(text))
-  power <- grepl("^[0-9]([.,][0-9]+)?[eE][-+][0-9]+$", text)
+  power <- grepl("^[0-9]([.,][0-9]*)?[eE]([-+][0-9]+|0+)$", text)
   text[power] <- sprintf("%.15g", as.double(chartr(",", ".", text[power])))
   text <- sub("^0*([0-9]+)([.,]0+)?$", "\\1", text)
   text[text %in% unsampled_marks] <- NA
@@ -122,16 +122,21 @@ code_event_strings <- function(x, place) {
   check_history_widths(x, width, place)
   k <- width[[1L]]
   check_histories_size(length(x), k)
-  bytes <- writeBin(x, raw())
-  before <- seq(0, by = k + 1, length.out = length(x))
-  events <- matrix(0L, length(x), k)
-  for (j in seq_len(k)) events[, j] <- as.integer(bytes[before + j])
-  present <- which(tabulate(events, 127L) > 0L)
-  text <- clean_event_labels(intToUtf8(present, multiple = TRUE))
-  labels <- order_event_labels(text)
-  lookup <- integer(127L)
-  lookup[present] <- match(text, labels) - 1L
-  for (j in seq_len(k)) events[, j] <- lookup[events[, j]]
+  # Each string is written with a zero at its end; those fill the last column.
+  bytes <- lapply(row_blocks(width + 1L), function(rows) t(matrix(writeBin(x[rows], raw()), k + 1L)))
+  bytes <- do.call(rbind, bytes)
+  length(bytes) <- length(x) * k
+  if (any(grepl("[^0-9]", x, perl = TRUE, useBytes = TRUE))) {
+    events <- as.integer(bytes)
+    present <- which(tabulate(events, 127L) > 0L)
+    text <- clean_event_labels(intToUtf8(present, multiple = TRUE))
+    labels <- order_event_labels(text)
+    events <- replace(integer(127L), present, match(text, labels) - 1L)[events]
+  } else {
+    events <- as.integer(bytes) - utf8ToInt("0")
+    labels <- as.character(0:max(events))
+  }
+  dim(events) <- c(length(x), k)
   list(events = events, event_labels = labels)
 }
 
@@ -167,8 +172,8 @@ check_history_widths <- function(x, width, place) {
   if (all(width == width[[1L]])) {
     return(invisible())
   }
-  eaten <- all(grepl("^[1-9][0-9]*$", x[width < max(width)])) && !any(startsWith(x, "0"))
-  usual <- if (eaten) max(width) else which.max(tabulate(width + 1L)) - 1L
+  usual <- if (any(startsWith(x, "0"))) which.max(tabulate(width + 1L)) - 1L else max(width)
+  eaten <- usual == max(width) && all(grepl("^[1-9][0-9]*$", x[width < usual]))
   i <- which(width != usual)[[1L]]
   abort(
     "data", "The history of ", place(i), ", `", shorten(x[[i]]), "`, has ", width[[i]],
@@ -189,6 +194,13 @@ valid_text <- function(x) {
   invalid <- odd[!validUTF8(x[odd])]
   x[invalid] <- iconv(x[invalid], "UTF-8", "ASCII", sub = "byte")
   x
+}
+
+#' @param x Atomic vector.
+#' @return Character vector, with numbers of up to 15 digits in full.
+#' @noRd
+plain_text <- function(x) {
+  if (is.double(x) && !is.object(x)) replace(sprintf("%.15g", x), is.na(x), NA) else as.character(x)
 }
 
 #' Cut a value short for a message

@@ -8,10 +8,11 @@
 #' |---|---|---|---|---|
 #' | `"titi"` | 1,013 sooty shearwaters | 7 years | 1 non-breeder, 2 breeder | L. Richdale |
 #' | `"dipper"` | 294 dippers | 1981 to 1987 | 1 caught | G. Marzolin |
-#' | `"goose"` | 21,435 Canada geese | 1984 to 1989 | 1 mid-Atlantic, 2 Chesapeake, 3 Carolinas | J. Hestbeck |
+#' | `"goose"` | 21,435 Canada geese | 1984 to 1989 | 1 to 3, the site | J. Hestbeck |
 #' | `"wolf"` | 160 wolves | 35 quarters from spring 1995 | 1 genotyped | ONCFS |
 #'
-#' The dippers have the factor `sex`. The times of the wolves are in years, so their
+#' The dippers have the factor `sex`. The geese winter in the mid-Atlantic (1), the
+#' Chesapeake (2) and the Carolinas (3). The times of the wolves are in years, so their
 #' rates are annual. Their occasions have the factors `season` and `year`; a year is
 #' four successive occasions, named by its spring.
 #'
@@ -52,6 +53,8 @@ dipper_histories <- function(path) {
 wolf_histories <- function(path) {
   quarter <- 0:34
   seasons <- c("spring", "summer", "autumn", "winter")
-  occasions <- list(season = factor(seasons[quarter %% 4L + 1L], seasons), year = factor(1995L + quarter %/% 4L))
+  occasions <- list(
+    season = factor(seasons[quarter %% 4L + 1L], seasons), year = factor(1995L + quarter %/% 4L)
+  )
   read_histories(path, times = 1995.25 + quarter / 4, occasions = occasions)
 }

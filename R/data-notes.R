@@ -75,7 +75,10 @@ notes_words <- function(notes) {
     entry("covariate", c(x$kind, x$name, x$type, length(x$levels), x$levels, x$values))
   })
   plain <- c("times", "labels", "events", "codes", "has", "pairs")
-  c(entry("version", notes_version), unlist(Map(entry, plain, notes[plain]), use.names = FALSE), unlist(covariates))
+  c(
+    entry("version", notes_version), unlist(Map(entry, plain, notes[plain]), use.names = FALSE),
+    unlist(covariates)
+  )
 }
 
 #' @param words Character vector from `notes_words()`.
@@ -91,7 +94,9 @@ parse_notes <- function(words) {
   if (isTRUE(version > notes_version)) {
     abort("file", "The file was written by a newer release of multievent. Update the package to read it.")
   }
-  if (!isTRUE(version == notes_version) || anyNA(names(notes)) || !ends[[length(ends)]]) abort_notes("They are damaged.")
+  if (!isTRUE(version == notes_version) || anyNA(names(notes)) || !ends[[length(ends)]]) {
+    abort_notes("They are damaged.")
+  }
   notes$covariates <- lapply(entries[keys == "covariate"], parse_covariate_note)
   k <- length(notes$labels)
   sound <- c(
@@ -114,7 +119,10 @@ parse_covariate_note <- function(entry) {
     entry[3L] %in% types && isTRUE(n >= 0L && n <= length(entry) - 4L)
   if (!sound) abort_notes("They are damaged.")
   levels <- entry[4L + seq_len(n)]
-  list(kind = entry[[1L]], name = entry[[2L]], type = entry[[3L]], levels = levels, values = entry[-seq_len(4L + n)])
+  list(
+    kind = entry[[1L]], name = entry[[2L]], type = entry[[3L]], levels = levels,
+    values = entry[-seq_len(4L + n)]
+  )
 }
 
 #' Refuse a file that its notes no longer describe
@@ -140,6 +148,7 @@ noted_columns <- function(notes) {
     list(notes_column, intersect("id", notes$has), paste0("t_", notes$labels), "freq"),
     list(if ("age" %in% notes$has) "initial_age" else character()), covariates
   )
-  names <- split(make.unique(unlist(parts), "_"), factor(rep(seq_along(parts), lengths(parts)), seq_along(parts)))
-  list(id = names[[2L]], events = names[[3L]], freq = names[[4L]], age = names[[5L]], covariates = unname(names[-(1:5)]))
+  part <- factor(rep(seq_along(parts), lengths(parts)), seq_along(parts))
+  names <- unname(split(make.unique(unlist(parts), "_"), part))
+  c(stats::setNames(names[2:5], c("id", "events", "freq", "age")), list(covariates = names[-(1:5)]))
 }

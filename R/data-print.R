@@ -42,7 +42,10 @@ histories_overview <- function(data) {
     "By both" = names_text(names(data$varying))
   )
   c(
-    paste0("Capture histories of ", count_of(sum(data$freq), "animal"), " in ", count_of(length(data$freq), "record")),
+    paste0(
+      "Capture histories of ", count_of(sum(data$freq), "animal"), " in ",
+      count_of(length(data$freq), "record")
+    ),
     paste0("  ", format(paste0(names(facts), ":")), " ", facts)
   )
 }
@@ -100,13 +103,18 @@ summary.histories <- function(object, ...) {
   counts <- event_counts(data)
   first <- weighted_tally(span$first, data$freq, k)
   occasions <- c(
-    list(occasion = data$labels, time = data$times, new = first, seen_before = round(rowSums(counts) - first, 9L)),
-    stats::setNames(lapply(seq_len(ncol(counts)), function(e) counts[, e]), paste0("event_", data$event_labels)[-1L]),
+    list(
+      occasion = data$labels, time = data$times, new = first, seen_before = round(rowSums(counts) - first, 9L)
+    ),
+    stats::setNames(
+      lapply(seq_len(ncol(counts)), function(e) counts[, e]), paste0("event_", data$event_labels)[-1L]
+    ),
     list(removed = weighted_tally(span$last, data$freq * data$removed, k)),
     list(not_sampled = vapply(seq_len(k), function(j) sum(data$freq[is.na(data$events[, j])]), 0))
   )
   summary <- list(
-    overview = histories_overview(data), occasions = covariate_frame(occasions, k), covariates = covariate_table(data)
+    overview = histories_overview(data), occasions = covariate_frame(occasions, k),
+    covariates = covariate_table(data)
   )
   structure(summary, class = "summary_histories")
 }
@@ -116,7 +124,7 @@ summary.histories <- function(object, ...) {
 #' @noRd
 covariate_table <- function(data) {
   covariates <- all_covariates(data)
-  by <- rep(c("animal", "both", "occasion"), c(length(data$animals), length(data$varying), length(data$occasions)))
+  by <- sub("varying", "both", covariate_kinds(data))
   weights <- function(x, by) if (by == "occasion") rep(1, length(x)) else rep_len(data$freq, length(x))
   values <- function(x, by) {
     if (all(is.na(x))) {

@@ -12,18 +12,18 @@ occasion_bins <- function(when, options) {
   dated <- inherits(when, "Date")
   if (is.null(breaks) && dated) {
     abort(
-      "data", "The encounters have dates, from ", format(min(when)), " to ", format(max(when)), ". Say what the ",
-      "occasions are with `breaks`: \"year\", \"quarter\", \"month\", the dates between them, or a data frame ",
-      "of their `start` and `end`."
+      "data", "The encounters have dates, from ", format(min(when)), " to ", format(max(when)),
+      ". Say what the occasions are with `breaks`: \"year\", \"quarter\", \"month\", the dates between ",
+      "them, or a data frame of their `start` and `end`."
     )
   }
-  if (is.null(breaks) || (!dated && identical(breaks, "year"))) {
+  if (!dated && identical(breaks %||% "year", "year")) {
     return(numbered_bins(when, options$times))
   }
   if (is.data.frame(breaks)) {
     return(window_bins(breaks, dated))
   }
-  if (is.character(breaks) && length(breaks) == 1L && dated) {
+  if (dated && !is.null(named_column(breaks))) {
     return(calendar_bins(when, check_choice(breaks, "breaks", c("year", "quarter", "month"))))
   }
   breaks <- check_breaks(breaks, dated)
@@ -43,7 +43,10 @@ check_breaks <- function(x, dated) {
   }
   if (inherits(x, "POSIXt")) x <- as_day(x)
   if (!(if (dated) inherits(x, "Date") else is.numeric(x)) || length(x) == 0L || !all(is.finite(x))) {
-    abort("argument", "`breaks` must be ", if (dated) "dates, such as \"2001-04-01\"" else "numbers", ", as the encounters are.")
+    abort(
+      "argument", "`breaks` must be ", if (dated) "dates, such as \"2001-04-01\"" else "numbers",
+      ", as the encounters are."
+    )
   }
   x
 }
@@ -69,7 +72,9 @@ numbered_bins <- function(when, times) {
     times <- check_times(times, length(times))
     edges <- c(times, max(times) + utils::tail(c(1, diff(times)), 1L))
   } else {
-    if (!is_whole(when)) abort("data", "The encounters are at times that are not whole numbers: give `breaks`.")
+    if (!is_whole(when)) {
+      abort("data", "The encounters are at times that are not whole numbers: give `breaks`.")
+    }
     check_histories_size(1L, max(when) - min(when) + 1)
     edges <- as.double(seq(min(when), max(when) + 1))
   }

@@ -13,12 +13,16 @@ column_names <- list(
   freq = c("freq", "frequency", "effectif"),
   age = c("initialage", "ageatmarking", "ageatfirstcapture"),
   removed = "removed",
-  date = c("date", "datum", "fecha", "capturedate", "encounterdate", "datetime", "year", "yr", "annee", "anne", "jahr", "occasion", "session"),
+  date = c(
+    "date", "datum", "fecha", "capturedate", "encounterdate", "datetime", "year", "yr", "annee", "anne",
+    "jahr", "occasion", "session"
+  ),
   event = c("event", "state", "status", "fate", "cause"),
   release = c("release", "releaseyear", "yearofrelease", "releaseoccasion", "cohort", "year", "occasion"),
   released = c("released", "releases", "nreleased", "numberreleased"),
   encounter = c(
-    "encounter", "encounteryear", "encounteroccasion", "recapture", "recaptureyear", "recovery", "recoveryyear"
+    "encounter", "encounteryear", "encounteroccasion", "recapture", "recaptureyear", "recovery",
+    "recoveryyear"
   ),
   never = c("never", "neverseen", "neverseenagain", "neverrecaptured", "neverrecovered", "notseenagain"),
   alive = c("alive", "live", "resighted", "resightings", "recaptured", "recaptures", "seen")
@@ -72,7 +76,9 @@ find_columns <- function(table, wanted, argument) {
       "` asks for. The columns are ", listed(shorten(names, 30L), 12L), "."
     )
   }
-  if (anyDuplicated(at)) abort("argument", "`", argument, "` gives `", names[[at[[anyDuplicated(at)]]]], "` twice.")
+  if (anyDuplicated(at)) {
+    abort("argument", "`", argument, "` gives `", names[[at[[anyDuplicated(at)]]]], "` twice.")
+  }
   names[at]
 }
 
@@ -151,17 +157,18 @@ check_doubtful_columns <- function(free, found, options) {
 #' @param table A table.
 #' @param found Named list from `record_columns()`.
 #' @param options List: the arguments of `read_histories()`.
+#' @param aged Flag: must every row have an age?
 #' @return Named list of vectors, one for each role in `found`.
 #' @noRd
-record_values <- function(table, found, options) {
+record_values <- function(table, found, options, aged = TRUE) {
   readers <- list(
     id = function(name) {
       id <- column_text(table, name)
       id[id %in% c("", if (table$typed) "NA")] <- NA
       id
     },
-    freq = function(name) column_numbers(table, name, options),
-    age = function(name) column_ages(table, name, options),
+    freq = function(name) column_numbers(table, name, options, counts = TRUE),
+    age = function(name) column_ages(table, name, options, aged),
     removed = function(name) column_flags(table, name)
   )
   Map(function(read, name) read(name), readers[names(found)], found)
@@ -170,16 +177,18 @@ record_values <- function(table, found, options) {
 #' @param table A table.
 #' @param name String: the column.
 #' @param options List: the arguments of `read_histories()`.
+#' @param needed Flag: refuse missing values?
 #' @return Double vector of ages, from numbers or from the classes that `age` names.
 #' @noRd
-column_ages <- function(table, name, options) {
+column_ages <- function(table, name, options, needed = TRUE) {
   ages <- options$age
   if (!is.numeric(ages)) {
     advice <- " For classes in a column `age`, give their ages, as in `age = c(juvenile = 0, adult = 1)`."
-    return(column_numbers(table, name, options, advice = advice))
+    return(column_numbers(table, name, options, needed, advice))
   }
   at <- match(by_value(column_text(table, name), tolower), tolower(names(ages)))
-  if (anyNA(at)) abort_cell(table, name, is.na(at), ", but `age` names only ", listed(names(ages)), ".")
+  bad <- is.na(at) & (needed | !column_text(table, name) %in% missing_text)
+  if (any(bad)) abort_cell(table, name, bad, ", but `age` names only ", listed(names(ages)), ".")
   unname(ages)[at]
 }
 

@@ -1,10 +1,27 @@
 # From dates as people write them to `Date`.
 
-# How the names of the months start in English, French, German, Spanish and Italian.
-month_patterns <- c(
-  "^(jan|j.n|ene|gen)", "^f.[bv]", "^m.?.?r", "^a[pvb]r", "^ma[yig]", "^(jun|juin|giu)", "^(jul|juil|lug)",
-  "^(aug|ao.t?|ago)", "^se[pt]", "^o[ckt]t", "^nov", "^d.[cz]"
+# The months in English, French, German, Spanish and Italian, without accents.
+month_names <- c(
+  "january janvier januar janner enero gennaio", "february fevrier februar febrero febbraio",
+  "march mars marz mrz marzo", "april avril abril aprile", "may mai mayo maggio",
+  "june juin juni junio giugno",
+  "july juillet juli julio luglio", "august aout agosto", "september septembre septiembre settembre",
+  "october octobre oktober octubre ottobre", "november novembre noviembre",
+  "december decembre dezember diciembre dicembre"
 )
+
+#' @param words Character vector in lower case.
+#' @return Integer vector: the one month whose name each starts, or `NA`.
+#' @noRd
+month_numbers <- function(words) {
+  words <- gsub("\u00e4", "a", gsub("\u00e9", "e", gsub("\u00fb", "u", words)))
+  words[!grepl("^[a-z]{3,9}$", words)] <- "none"
+  month_of <- function(word) {
+    month <- grep(paste0("\\b", word), month_names)
+    if (length(month) == 1L) month else NA_integer_
+  }
+  by_value(words, function(distinct) vapply(distinct, month_of, 0L, USE.NAMES = FALSE))
+}
 
 #' @param text Character vector.
 #' @return Character matrix of three columns: the parts of each date, or `NA`.
@@ -27,7 +44,7 @@ dates_in_order <- function(parts, order) {
   part <- function(letter) parts[, regexpr(letter, order, fixed = TRUE)]
   whole <- function(x, pattern) as.integer(ifelse(grepl(pattern, x), x, NA))
   month <- whole(part("m"), "^[0-9]{1,2}$")
-  for (m in 12:1) month[grepl(month_patterns[[m]], part("m"))] <- m
+  month[is.na(month)] <- month_numbers(part("m")[is.na(month)])
   year <- whole(part("y"), "^([12][0-9])?[0-9]{2}$")
   now <- as.POSIXlt(Sys.Date())$year + 1900L
   year <- ifelse(year < 100L, now - (now - year) %% 100L, year)
@@ -67,7 +84,9 @@ parse_dates <- function(text, order = NULL) {
 column_dates <- function(table, name, options) {
   x <- table$columns[[name]]
   if (inherits(x, c("Date", "POSIXt"))) {
-    if (!all(is.finite(as.double(x)))) abort_cell(table, name, !is.finite(as.double(x)), ", but a date is needed.")
+    if (!all(is.finite(as.double(x)))) {
+      abort_cell(table, name, !is.finite(as.double(x)), ", but a date is needed.")
+    }
     return(as_day(x))
   }
   x <- column_text(table, name)
@@ -100,7 +119,9 @@ as_day <- function(x) if (inherits(x, "Date")) .Date(floor(unclass(x))) else as.
 numbers_or_serial_dates <- function(table, name, options) {
   x <- column_numbers(table, name, options)
   if (identical(options$date_format, "excel")) {
-    if (any(x < 61 | x > 1e5)) abort_cell(table, name, x < 61 | x > 1e5, ", which is no day of a spreadsheet.")
+    if (any(x < 61 | x > 1e5)) {
+      abort_cell(table, name, x < 61 | x > 1e5, ", which is no day of a spreadsheet.")
+    }
     return(as.Date("1899-12-30") + floor(x))
   }
   if (any(x > 9999) && !is.numeric(options$breaks)) {

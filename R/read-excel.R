@@ -21,7 +21,7 @@ excel_grid <- function(path, kind, sheet) {
   copy <- tempfile(fileext = paste0(".", kind))
   on.exit(unlink(copy))
   file.copy(path, copy, copy.mode = FALSE)
-  sheet <- choose_sheet(with_readxl(readxl::excel_sheets(copy)), sheet)
+  sheet <- choose_sheet(copy, sheet)
   cells <- with_readxl(readxl::read_excel(
     copy, sheet,
     range = readxl::cell_limits(c(1L, 1L), c(NA, NA)), col_names = FALSE, col_types = "list",
@@ -30,7 +30,9 @@ excel_grid <- function(path, kind, sheet) {
   columns <- lapply(unname(as.list(cells)), excel_text)
   line <- which(Reduce(`|`, lapply(columns, nzchar), FALSE))
   if (length(line) == 0L) abort("file", "The sheet `", sheet, "` is empty.")
-  list(columns = lapply(columns, `[`, line), width = rep(length(columns), length(line)), line = line, sep = "")
+  list(
+    columns = lapply(columns, `[`, line), width = rep(length(columns), length(line)), line = line, sep = ""
+  )
 }
 
 #' @param call A call to readxl.
@@ -43,13 +45,21 @@ with_readxl <- function(call) {
   tryCatch(call, error = refuse, warning = refuse)
 }
 
-#' @param sheets Character vector: those of the workbook.
+#' @param path String: a workbook.
 #' @param sheet The argument.
-#' @return String.
+#' @return String: the sheet asked for, or the only one that is not empty.
 #' @noRd
-choose_sheet <- function(sheets, sheet) {
+choose_sheet <- function(path, sheet) {
+  sheets <- with_readxl(readxl::excel_sheets(path))
   if (is.null(sheet) && length(sheets) > 1L) {
-    inform_data("Read the first of the sheets ", listed(sheets), ". Choose another with `sheet`.")
+    first_row <- function(name) {
+      readxl::read_excel(
+        path, name, col_names = FALSE, col_types = "list", n_max = 1L, .name_repair = "minimal"
+      )
+    }
+    used <- Filter(function(name) ncol(with_readxl(first_row(name))) > 0L, sheets)
+    if (length(used) > 1L) abort("file", "Choose among the sheets ", listed(used, 20L), " with `sheet`.")
+    sheet <- c(used, sheets)[[1L]]
   }
   sheet <- sheet %||% 1L
   at <- match(tolower(sheet), if (is.numeric(sheet)) seq_along(sheets) else tolower(sheets))

@@ -14,48 +14,60 @@ is_headed_line <- function(lines) {
   grepl("^(?i)\\W*(H|S|RC|COV):", lines, perl = TRUE) & grepl("(?i)(^|[\\s,;\"])H:", lines, perl = TRUE)
 }
 
-#' @param lines Character vector.
+#' @param blocks Blocks.
 #' @param options List: the arguments of `read_histories()`.
-#' @return Histories.
+#' @return A grid, with the file's comments as `comment`.
 #' @noRd
-headed_histories <- function(lines, options) {
-  text <- strip_comments(lines)
-  lines <- text$lines
-  start <- which(is_headed_line(utils::head(lines, sniffed_lines)))[[1L]]
-  titles <- which(has_content(lines[seq_len(start - 1L)]))
-  if (length(titles) > 0L) inform_data("Left out, as a title: line ", titles[[1L]], " (`", shorten(lines[[titles[[1L]]]]), "`).")
-  lines[titles] <- ""
+headed_grid <- function(blocks, options) {
+  blocks <- strip_long_comments(blocks)
+  comment <- line_comments(blocks)
+  blocks <- strip_comments(blocks)
+  lines <- first_lines(blocks, sniffed_lines)
+  start <- which(is_headed_line(lines))[[1L]]
+  title <- which(has_content(lines))[[1L]]
+  if (title < start) {
+    inform_data("Left out, as a title: all before line ", start, ", from `", shorten(lines[[title]]), "`.")
+    blocks <- blank_first_lines(blocks, start - 1L)
+  }
   sep <- options$sep %||% find_separator(lines[[start]])
-  if (sep == "\t" && !any(grepl("\t\t|\t[^\t]* [^\t]*\t", utils::head(lines, sniffed_lines)))) sep <- " "
-  headed_grid_histories(text_grid(lines, sep), usable_notes(text$comment, options), options)
+  if (sep == "\t" && !any(grepl("\t\t|\t[^\t]* [^\t]*\t", lines))) sep <- " "
+  grid <- text_grid(blocks, sep, headed_head)
+  grid$comment <- comment[!is.na(comment)]
+  grid
 }
 
 #' @param grid A grid whose first row is the header.
-#' @param notes List from `usable_notes()`, or `NULL`.
-#' @param options List: the arguments of `read_histories()`.
-#' @return Histories.
+#' @return Its `head`: the `names` of the columns, and their `line`.
 #' @noRd
-headed_grid_histories <- function(grid, notes, options) {
-  check_options_apply(options, "headed", "an E-SURGE headed file")
-  header <- vapply(grid$columns, `[[`, "", 1L)
-  unit <- if (grid$sep == "") "row" else "line"
-  unknown <- header[header != "" & !grepl(headed_prefix, header, perl = TRUE)]
+headed_head <- function(grid) {
+  names <- vapply(grid$columns, `[[`, "", 1L)[seq_len(grid$width[[1L]])]
+  unknown <- names[names != "" & !grepl(headed_prefix, names, perl = TRUE)]
   if (length(unknown) > 0L) {
     abort(
-      "file", "The header on ", unit, " ", grid$line[[1L]], " holds `", shorten(unknown[[1L]]),
+      "file", "The header on ", grid_unit(grid), " ", grid$line[[1L]], " holds `", shorten(unknown[[1L]]),
       "`, but its names must start with `H:`, `S:`, `RC:`, `COV:` or `$COV:`."
     )
   }
-  body <- seq_along(grid$line)[-1L]
-  if (length(body) == 0L) abort("file", "There are no records below the header.")
-  check_table_widths(grid, body, header, unit)
-  grid <- table_rows(grid, body)
+  list(names = names, line = grid$line[[1L]])
+}
+
+#' @param grid A grid.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Histories.
+#' @noRd
+headed_histories <- function(grid, options) {
+  check_options_apply(options, "headed", "an E-SURGE headed file")
+  notes <- usable_notes(as.character(grid$comment), options)
+  header <- grid$head$names
+  grid <- widen_grid(grid, length(header))
+  check_table_widths(grid, header)
+  grid$columns <- grid$columns[seq_along(header)]
   kind <- toupper(sub(":.*", "", header))
   label <- trim_blanks(sub("^[^:]*:", "", header))
   if (!"H" %in% kind) abort("file", "The header has no column `H:`.")
   names <- ifelse(endsWith(kind, "COV") | !is.null(notes), label, make.unique(header))
   names(grid$columns) <- name_columns(names, length(names))
-  table <- new_table(grid$columns[header != ""], grid$line, unit)
+  table <- new_table(grid$columns[header != ""], grid$line, grid_unit(grid))
   if (!is.null(notes)) {
     return(noted_table_histories(table, notes, options))
   }
@@ -73,12 +85,16 @@ headed_table_histories <- function(table, kind, label, options) {
   counts <- if ("S" %in% kind) names[kind == "S"] else "S:"
   named <- function(of) sum(kind == of) > 1L && is_label_set(setdiff(label[kind == of], ""), sum(kind == of))
   groups <- group_frame(options$groups %||% if (named("S")) label[kind == "S"], length(counts))
-  if (any(lengths(groups) != length(counts))) abort("argument", "`groups` must have a row for each column `S:`.")
+  if (any(lengths(groups) != length(counts))) {
+    abort("argument", "`groups` must have a row for each column `S:`.")
+  }
   if (named("H") && anyNA(years_in_names(label[kind == "H"]))) {
     options$labels <- options$labels %||% if (options$format != "ldld") label[kind == "H"]
   }
   history <- names[kind == "H"]
-  if (!named("H") && options$format != "ldld" && length(history) > 1L) options$times <- options$times %||% seq_along(history)
+  if (!named("H") && options$format != "ldld" && length(history) > 1L) {
+    options$times <- options$times %||% seq_along(history)
+  }
   options$factors <- union(options$factors, names[kind == "$COV"])
   if ("RC" %in% kind) {
     table$columns[[names[kind == "RC"][[1L]]]] <- headed_removals(table, names[kind == "RC"], options)
@@ -96,7 +112,9 @@ headed_table_histories <- function(table, kind, label, options) {
 #' @noRd
 headed_removals <- function(table, name, options) {
   if (length(name) > 1L) {
-    abort("file", "There are several columns `RC:`. Keep one, or write removals as negative numbers under `S:`.")
+    abort(
+      "file", "There are several columns `RC:`. Keep one, or write removals as negative numbers under `S:`."
+    )
   }
   x <- column_numbers(table, name, options)
   if (!all(x %in% -1:1)) abort_cell(table, name, !x %in% -1:1, ", but -1, 0 or 1 is needed.")

@@ -33,7 +33,7 @@ is_known_header <- function(row, below, options) {
   years <- !is.na(years_in_names(row)) & is.na(years_in_names(below))
   asked <- is.character(options$columns) && all(tolower(options$columns) %in% tolower(row))
   any(
-    asked, holds("history"), holds("id") && holds("date"), holds("released"),
+    asked, holds("history"), holds("id") && holds("date"), holds("released"), notes_column %in% row,
     anyDuplicated(name_stems(row[years])) > 0L
   )
 }
@@ -86,11 +86,15 @@ is_numbered_header <- function(first, below) {
       "be a history. Give `header = TRUE` or `header = FALSE`."
     )
   }
-  if (all(numbers)) inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
+  if (all(numbers)) {
+    inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
+  }
   TRUE
 }
 
 #' @param x Character vector.
 #' @return Logical vector: could it be a history of one character per occasion?
 #' @noRd
-is_history_text <- function(x) grepl("^'?(?=.*[0-9])[0-9A-Za-z.]{2,}$", x, perl = TRUE) & !grepl("[a-z]{3}", x)
+is_history_text <- function(x) {
+  grepl("^'?(?=.*[0-9])[0-9A-Za-z.]{2,}$", x, perl = TRUE) & !grepl("[a-z]{3}", x)
+}

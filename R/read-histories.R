@@ -89,10 +89,10 @@
 #' ```
 #' The long form has a row per release and occasion of the next encounter, and a
 #' column of counts for each kind of encounter. Event 1 is the live kind (named
-#' `alive`, `resighted` or `recaptured`), and the causes of death are 2, 3 and so on.
-#' The wide form has a column per occasion and needs `dead = TRUE` or `FALSE`; a
-#' column `never` may replace `released`. In either, a column `cause` may give the
-#' kind of each row, and columns of text set releases apart as covariates.
+#' `alive`, `resighted` or `recaptured`), and the causes of death that `dead` names are 2, 3
+#' and so on. The wide form has a column per occasion and needs `dead = TRUE` or
+#' `FALSE`; a column `never` may replace `released`. In either, a column `cause` may
+#' give the kind of each row, and columns of text set releases apart as covariates.
 #'
 #' Each cell becomes a history that ends at its encounter, removed if alive. This
 #' keeps the likelihood of any model in which animals have no hidden differences.
@@ -161,7 +161,7 @@
 #' @param sep The separator: `","`, `";"`, `"\t"`, `"|"`, or `" "` for any blanks.
 #' @param decimal The decimal mark, `"."` or `","`.
 #' @param encoding The encoding of a text file, as in [iconvlist()].
-#' @param sheet The name or number of the sheet of a workbook; the first by default.
+#' @param sheet The name or number of the sheet of a workbook, if several hold data.
 #' @inheritParams as_histories
 #' @return An object of class `histories`: see [as_histories()] and
 #'   [histories-methods].
@@ -191,5 +191,8 @@ read_histories <- function(path, format = "auto", groups = NULL, covariates = NU
   check_no_dots(...)
   options <- check_read_options(mget(names(default_options())))
   check_path(path)
+  if (is_number(freq) && freq != 1) {
+    abort("argument", "Give the column of `freq` by its name; in a file with no header, \"V", freq, "\".")
+  }
   naming_file(path, "read", file_histories(path, options))
 }

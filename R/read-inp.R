@@ -7,37 +7,54 @@
 is_inp_text <- function(lines, path) {
   keyword <- "^\\s*((recovery\\s+matrix|nest\\s+survival|known\\s+fate)\\s+group|proc\\s|glabel\\s*\\().*;"
   statements <- "^(\\s*[0-9A-Za-z.]+(\\s+[-+.0-9][^\\s;]*)+\\s*;)+[\\s;]*$"
-  one_end <- grepl("^[^;]*[^;\\s]\\s+[^;]*;\\s*$", lines, perl = TRUE)
+  one_end <- grepl("^[^;]*[^;\\s]\\s+[^;]*;\\s*$|^\\s*[0-9A-Z.]+\\s+-?[0-9][^;]*;", lines, perl = TRUE)
   any(grepl(keyword, lines, ignore.case = TRUE, perl = TRUE)) ||
     mean(grepl(statements, lines, perl = TRUE)) >= 0.5 ||
     (grepl("[.]inp$", path, ignore.case = TRUE) && (any(one_end) || all(grepl("^[^;]*;\\s*$", lines))))
 }
 
-#' Cut lines into words and statements
-#' @param lines Character vector, without comments.
-#' @return List of `words`, and for each statement its `first` word, its `width`
-#'   in words, and the lines of its start (`line`) and of its end (`end`).
+#' Cut text into words and statements
+#' @param text Blocks.
+#' @return List of `words`; for each statement its `first` word, its `width` in words,
+#'   and the lines of its start (`line`) and of its end (`end`); and each line's `comment`.
 #' @noRd
-inp_statements <- function(lines) {
-  crowded <- grepl(";[^ ]", lines, perl = TRUE)
-  lines[crowded] <- gsub(";", "; ", lines[crowded], fixed = TRUE)
-  blocks <- lapply(row_blocks(nchar(lines, "bytes")), function(rows) split_cells(lines[rows], " "))
-  words <- unlist(lapply(blocks, `[[`, "cells"))
-  line <- rep.int(seq_along(lines), unlist(lapply(blocks, `[[`, "width")))
-  ends <- endsWith(words, ";")
-  words[ends] <- by_value(words[ends], function(x) substr(x, 1L, nchar(x) - 1L))
-  kept <- nzchar(words)
-  if (!any(kept)) abort("file", "There are no histories, only comments.")
-  statement <- (cumsum(ends) - ends)[kept]
-  width <- tabulate(statement + 1L)
-  width <- width[width > 0L]
-  line <- line[kept]
-  last <- cumsum(width)
-  if (!ends[[length(ends)]]) {
-    warn("file", "The last statement, on line ", line[[length(line)]], ", has no semicolon. Was the file cut short?")
+inp_statements <- function(text) {
+  text <- strip_long_comments(text)
+  comment <- line_comments(text)
+  blocks <- lapply(text, inp_words)
+  sizes <- vapply(blocks, function(block) length(block$words), 0L)
+  if (sum(sizes) == 0L) abort("file", "There are no histories, only comments.")
+  gather <- function(name) {
+    unlist(Map(function(block, before) block[[name]] + before, blocks, cumsum(sizes) - sizes))
   }
-  first <- last - width + 1L
-  list(words = words[kept], first = first, width = width, line = line[first], end = line[last])
+  stops <- gather("stops")
+  line_ends <- gather("line_ends")
+  line_of <- function(word) findInterval(word - 1L, line_ends) + 1L
+  if (max(stops, 0L) < sum(sizes)) {
+    warn(
+      "file", "The last statement, on line ", line_of(sum(sizes)),
+      ", has no semicolon. Was the file cut short?"
+    )
+  }
+  last <- unique(c(0L, stops, sum(sizes)))
+  first <- last[-length(last)] + 1L
+  list(
+    words = unlist(lapply(blocks, `[[`, "words")), first = first, width = diff(last), line = line_of(first),
+    end = line_of(last[-1L]), comment = comment
+  )
+}
+
+#' @param block String: a block without the comments that span lines.
+#' @return List of `words`, and how many come before each semicolon (`stops`) and each of the `line_ends`.
+#' @noRd
+inp_words <- function(block) {
+  text <- replace_bytes(block, paste0(short_comment, "|\t|([;\n])"), " \\1 ")
+  words <- strsplit(text, " ", fixed = TRUE)[[1L]]
+  words <- words[nzchar(words)]
+  marks <- which(words == ";" | words == "\n")
+  before <- marks - seq_along(marks)
+  stops <- words[marks] == ";"
+  list(words = words[-marks], stops = before[stops], line_ends = before[!stops])
 }
 
 #' @param statements List from `inp_statements()`.
@@ -63,15 +80,13 @@ abort_statement <- function(statements, i, ...) {
   abort("file", "Line ", statements$line[[i]], ", `", shorten(statement_text(statements, i)), "`, ", ...)
 }
 
-#' @param lines Character vector.
+#' @param statements List from `inp_statements()`.
 #' @param options List: the arguments of `read_histories()`.
 #' @return Histories.
 #' @noRd
-inp_histories <- function(lines, options) {
+inp_histories <- function(statements, options) {
   check_options_apply(options, "inp", "a MARK .inp file")
-  text <- strip_comments(lines)
-  notes <- usable_notes(text$comment, options)
-  statements <- inp_statements(text$lines)
+  notes <- usable_notes(statements$comment, options)
   keyword <- "^(?i)(proc$|glabel|recovery$|nest$|known$)"
   special <- which(grepl(keyword, statements$words[statements$first], perl = TRUE))
   said <- statement_text(statements, special)
@@ -82,8 +97,11 @@ inp_histories <- function(lines, options) {
   if (length(starts) > 0L) {
     return(recovery_histories(statements, starts, rows, options))
   }
+  if (!options$format %in% c("auto", "plain", "ldld")) {
+    abort("argument", "`format = \"", options$format, "\"` has no meaning for the histories of a .inp file.")
+  }
   table <- inp_table(statements, rows)
-  id <- comment_ids(text$comment, table$line)
+  id <- comment_ids(statements$comment, table$line)
   if (!is.null(notes)) {
     return(noted_inp_histories(table, id, notes, options))
   }
@@ -142,12 +160,14 @@ inp_table <- function(statements, rows) {
     )
   }
   if (usual == 1L) abort_statement(statements, rows[[1L]], "has no frequency after the history.")
-  if (usual > max_file_columns) abort_statement(statements, rows[[1L]], "is too long. Are semicolons missing?")
+  if (usual > max_file_columns) {
+    abort_statement(statements, rows[[1L]], "is too long. Are semicolons missing?")
+  }
   first <- statements$first[rows]
   columns <- lapply(seq_len(usual) - 1L, function(j) statements$words[first + j])
   names(columns) <- c("history", paste("value", seq_len(usual - 1L)))
   table <- new_table(columns, statements$line[rows])
-  table$decimal <- NULL
+  table$decimal <- "."
   table
 }
 
@@ -194,7 +214,9 @@ inp_layout <- function(table, options) {
   n_groups <- count(options$groups, "groups")
   n_covariates <- count(options$covariates, "covariates")
   record <- shorten(paste(vapply(table$columns, `[[`, "", 1L), collapse = " "))
-  found <- paste0("Line ", table$line[[1L]], ", `", record, "`, has ", count_of(n, "number"), " after the history")
+  found <- paste0(
+    "Line ", table$line[[1L]], ", `", record, "`, has ", count_of(n, "number"), " after the history"
+  )
   if (n > 1L && is.null(n_groups) && is.null(n_covariates)) {
     abort(
       "file", found, ", and the file does not say which are groups and which are covariates. Give their ",
@@ -221,7 +243,9 @@ inp_layout <- function(table, options) {
 inp_covariate_names <- function(covariates, n) {
   if (!is.character(covariates)) {
     names <- sprintf("x%d", seq_len(n))
-    if (is.null(covariates) && n > 0L) inform_data("Took the numbers after the groups as covariates: ", listed(names), ".")
+    if (is.null(covariates) && n > 0L) {
+      inform_data("Took the numbers after the groups as covariates: ", listed(names), ".")
+    }
     return(names)
   }
   if (!is_label_set(covariates, n) || any(covariates %in% c("", "history"))) {
@@ -263,12 +287,15 @@ grouped_histories <- function(table, history, counts, groups, options) {
   cells <- if (length(counts) == 1L) seq_along(freq) else which(freq != 0)
   if (length(cells) == 0L) abort("data", "There are no animals: every frequency is 0.")
   table$columns[counts] <- NULL
-  if (length(counts) > 1L) table <- table_rows(table, (cells - 1L) %/% length(counts) + 1L)
+  rows <- (cells - 1L) %/% length(counts) + 1L
+  if (!identical(rows, seq_along(table$line))) table <- table_rows(table, rows)
   twice <- intersect(names(groups), names(table$columns))
   if (length(twice) > 0L) abort("data", "`", twice[[1L]], "` names both the groups and a covariate.")
   groups <- lapply(groups, `[`, (cells - 1L) %% length(counts) + 1L)
   table$columns <- c(groups, table$columns, list("/* freq */" = freq[cells]))
-  if (!is.null(options$covariates)) options$covariates <- c(names(groups), if (is.character(options$covariates)) options$covariates)
+  if (!is.null(options$covariates)) {
+    options$covariates <- c(names(groups), if (is.character(options$covariates)) options$covariates)
+  }
   options[c("columns", "freq", "groups")] <- list(history, "/* freq */", NULL)
   wide_histories(table, options)
 }

@@ -34,12 +34,13 @@ marray_histories <- function(table, options) {
 #' @return Named list: the columns that have a role.
 #' @noRd
 marray_columns <- function(table, options) {
-  found <- record_columns(table, options, roles = c("released", "encounter", "release", "event", "never", "age"))
+  roles <- c("released", "encounter", "release", "event", "never", "age")
+  found <- record_columns(table, options, roles = roles)
   if (!is.null(found$encounter) && is.null(found[["release"]])) {
     abort("data", "Name the column that says when animals were released with `release`.")
   }
   # Every role is present, so that `$release` cannot match `released`.
-  found[setdiff(c("released", "encounter", "release", "event", "never", "age"), names(found))] <- list(NULL)
+  found[setdiff(roles, names(found))] <- list(NULL)
   found
 }
 
@@ -82,7 +83,7 @@ marray_never_column <- function(table, counts, found) {
 #' @return Double vector, `NA` where a cell is empty.
 #' @noRd
 column_counts <- function(table, name, options) {
-  x <- column_numbers(table, name, options, needed = FALSE)
+  x <- column_numbers(table, name, options, needed = FALSE, counts = TRUE)
   bad <- !is.na(x) & (x < 0 | x == Inf)
   if (any(bad)) abort_cell(table, name, bad, ", but a count is needed.")
   x
@@ -115,7 +116,11 @@ marray_releases <- function(table, found, counts, strata, options) {
     kind <- if (!is.null(found$event)) column_text(table, found$event)
     stats::ave(double(n), match_rows(c(list(double(n), kind), strata)), FUN = seq_along)
   }
-  released <- if (!is.null(found$released)) column_counts(table, found$released, options) else options$released
+  released <- if (!is.null(found$released)) {
+    column_counts(table, found$released, options)
+  } else {
+    options$released
+  }
   if (!is.null(released) && (!is.numeric(released) || length(released) != n || any(released %in% Inf))) {
     abort("argument", "`released` must be the name of a column, or a number for each of the ", n, " rows.")
   }
@@ -146,7 +151,10 @@ marray_cells <- function(table, found, counts, release, options) {
   }
   kind <- if (!is.null(found$event)) column_text(table, found$event)[row] else if (long) rep(counts, each = n)
   if (is.null(kind) && !isTRUE(options$dead) && !isFALSE(options$dead)) {
-    abort("data", "Give `dead = FALSE` if this m-array counts live recaptures, `dead = TRUE` if dead recoveries.")
+    abort(
+      "data", "Give `dead = FALSE` if this m-array counts live recaptures, and `dead = TRUE` if dead ",
+      "recoveries. If it is no m-array, give `format = \"plain\"`."
+    )
   }
   list(row = row, encounter = encounter, kind = kind %||% rep("encounters", length(row)), count = count)
 }
@@ -161,8 +169,8 @@ marray_column_times <- function(counts, release, dated) {
     return(seq_along(counts) + 1)
   }
   times <- years_in_names(counts)
-  if (anyNA(times) && all(grepl("^[^0-9]*[0-9]+[^0-9]*$", counts))) times <- as.double(gsub("[^0-9]", "", counts))
-  if (!is_increasing(times, length(counts)) || times[[1L]] < min(release) || times[[1L]] > max(release) + 100) {
+  if (anyNA(times)) times <- numbers_in_names(counts)
+  if (!is_increasing(times, length(counts)) || times[1L] < min(release) || times[1L] > max(release) + 100) {
     abort(
       "data", "The columns ", listed(counts, 4L), " must be named by their occasions, in order and on the ",
       "scale of the releases (", min(release), " to ", max(release), ")."
@@ -180,8 +188,11 @@ marray_column_times <- function(counts, release, dated) {
 marray_kinds <- function(kinds, dead, in_cells) {
   alive <- name_keys(kinds) %in% c(column_names$alive, if (in_cells) "1")
   causes <- if (is.null(dead) || isTRUE(dead)) kinds[!alive] else if (!isFALSE(dead)) as.character(dead)
-  at <- match(tolower(causes), tolower(kinds))
-  if (anyNA(at)) abort("data", "`dead` names `", causes[is.na(at)][[1L]], "`, which is none of ", listed(kinds), ".")
+  plain <- function(x) gsub("[ _.]", "", tolower(x))
+  at <- match(plain(causes), plain(kinds))
+  if (anyNA(at)) {
+    abort("data", "`dead` names `", causes[is.na(at)][[1L]], "`, which is none of ", listed(kinds), ".")
+  }
   live <- setdiff(seq_along(kinds), at)
   if (length(live) > 1L || (is.null(dead) && !any(alive))) {
     abort(
@@ -189,14 +200,16 @@ marray_kinds <- function(kinds, dead, in_cells) {
       "death with `dead` (`FALSE` for none), and any covariates with `covariates`."
     )
   }
-  codes <- stats::setNames(rep(1L, length(kinds)), kinds)
-  codes[at] <- seq_along(at) + 1L
-  if (is.null(dead) && length(at) > 0L) {
-    inform_data(
-      "Events: ", paste0(sort(codes), " `", names(sort(codes)), "`", collapse = ", "),
-      ". Those from 2 on were taken as causes of death; `dead` names and orders them."
+  if (is.logical(dead %||% TRUE) && length(causes) > 1L) {
+    abort(
+      "data", "If ", listed(causes),
+      " are causes of death, give them in the order of their events (2, 3 and ",
+      "so on), as in `dead = c(", listed(causes, 4L, "\""), ")`. Name any covariates with `covariates`."
     )
   }
+  codes <- stats::setNames(rep(1L, length(kinds)), kinds)
+  codes[at] <- seq_along(at) + 1L
+  if (is.null(dead) && length(at) > 0L) inform_data("Took `", causes, "` as found dead, event 2.")
   codes
 }
 
@@ -212,37 +225,27 @@ marray_records <- function(cells, kinds, group, release, table, times) {
   place <- table_place(table)
   code <- unname(kinds)[match(cells$kind, names(kinds))]
   twice <- anyDuplicated(match_rows(list(group[cells$row], cells$encounter, code)))
-  if (twice > 0L) abort("data", "The release of ", release$time[[cells$row[[twice]]]], " on ", place(cells$row[[twice]]), " repeats an earlier cell.")
-  rest <- marray_never_seen(cells, group, release, place)
-  occasions <- sort(unique(c(release$time, cells$encounter)))
-  if (is.numeric(times) && all(occasions %in% times)) occasions <- check_times(times, length(times))
-  from <- match(release$time, occasions)
-  to <- match(cells$encounter, occasions)
-  if (all(code > 1L) && any(to == from[cells$row] & cells$count > 0)) {
-    inform_data("Recoveries are listed by the occasion that starts their interval; each was moved to the next.")
-    to <- to + 1L
-    occasions <- c(occasions, max(occasions) + utils::tail(c(1, diff(occasions)), 1L))
-  }
-  early <- which(to <= from[cells$row] & cells$count > 0)[1L]
-  if (!is.na(early)) {
+  if (twice > 0L) {
     abort(
-      "data", "On ", place(cells$row[[early]]), ", ", cells$count[[early]], " animals released at ",
-      release$time[[cells$row[[early]]]], " are encountered at ", cells$encounter[[early]], ", which is not later."
+      "data", "The release of ", release$time[[cells$row[[twice]]]], " on ", place(cells$row[[twice]]),
+      " repeats an earlier cell."
     )
   }
+  rest <- marray_never_seen(cells, group, release, place)
+  at <- marray_occasions(cells, release, all(code > 1L), times, place)
   heads <- which(rest > 0)
   kept <- which(cells$count > 0)
   row <- c(cells$row[kept], heads)
-  check_histories_size(length(row), length(occasions))
-  events <- matrix(0L, length(row), length(occasions))
-  events[cbind(seq_along(row), from[row])] <- 1L
-  events[cbind(seq_along(kept), to[kept])] <- code[kept]
+  check_histories_size(length(row), length(at$times))
+  events <- matrix(0L, length(row), length(at$times))
+  events[cbind(seq_along(row), at$from[row])] <- 1L
+  events[cbind(seq_along(kept), at$to[kept])] <- code[kept]
   data <- plain_histories(list(events = events, event_labels = as.character(0:max(kinds))))
   data$freq <- c(cells$count[kept], rest[heads])
   data$removed <- c(code[kept] == 1L, logical(length(heads)))
-  data <- set_times(data, occasions, NULL)
-  if (all(kinds > 1L)) data <- mark_live_sampled(data, seq_along(occasions))
-  in_order <- order(group[row], c(to[kept], rep(Inf, length(heads))))
+  data <- set_times(data, at$times, NULL)
+  if (all(kinds > 1L)) data <- mark_live_sampled(data, seq_along(at$times))
+  in_order <- order(group[row], c(at$to[kept], rep(Inf, length(heads))))
   list(data = histories_rows(data, in_order), row = row[in_order])
 }
 
@@ -258,7 +261,10 @@ marray_never_seen <- function(cells, group, release, place) {
     value <- x[!is.na(x)][match(group, group[!is.na(x)])]
     i <- which(is.na(value) | (!is.na(x) & x != value))[1L]
     if (!is.na(i)) {
-      abort("data", "The number ", what, " on ", place(i), " is ", x[[i]], ", but each release needs one such number.")
+      abort(
+        "data", "The number ", what, " on ", place(i), " is ", x[[i]],
+        ", but each release needs one such number."
+      )
     }
     value
   }
@@ -273,4 +279,34 @@ marray_never_seen <- function(cells, group, release, place) {
     )
   }
   rest * (group == seq_len(n))
+}
+
+#' @param cells Cells.
+#' @param release List from `marray_releases()`.
+#' @param all_dead Flag: are all encounters recoveries?
+#' @param times The argument: the occasions, if it holds all those of the array.
+#' @param place Function from a row to its name in a message.
+#' @return List of the `times`, the occasion of each row (`from`) and that of each cell (`to`).
+#' @noRd
+marray_occasions <- function(cells, release, all_dead, times, place) {
+  occasions <- sort(unique(c(release$time, cells$encounter)))
+  if (is.numeric(times) && all(occasions %in% times)) occasions <- check_times(times, length(times))
+  from <- match(release$time, occasions)
+  to <- match(cells$encounter, occasions)
+  if (all_dead && min(to) == min(from) && any(to == from[cells$row] & cells$count > 0)) {
+    inform_data(
+      "Recoveries are listed by the occasion that starts their interval; each was moved to the next."
+    )
+    to <- to + 1L
+    occasions <- c(occasions, max(occasions) + utils::tail(c(1, diff(occasions)), 1L))
+  }
+  early <- which(to <= from[cells$row] & cells$count > 0)[1L]
+  if (!is.na(early)) {
+    abort(
+      "data", "On ", place(cells$row[[early]]), ", ", cells$count[[early]], " animals released at ",
+      release$time[[cells$row[[early]]]], " are encountered at ", cells$encounter[[early]],
+      ", which is not later."
+    )
+  }
+  list(times = occasions, from = from, to = to)
 }

@@ -16,7 +16,9 @@ usable_notes <- function(text, options) {
   if (length(given) == 0L) {
     return(notes)
   }
-  inform_data("Since `", given[[1L]], "` was given, the notes that write_histories() left in the file were not used.")
+  inform_data(
+    "Since `", given[[1L]], "` was given, the notes that write_histories() left in the file were not used."
+  )
   NULL
 }
 
@@ -32,7 +34,9 @@ noted_inp_histories <- function(table, id, notes, options) {
   n_groups <- max(1L, lengths(lapply(by_group, `[[`, "values")))
   names <- c(columns$age, unlist(columns$covariates))
   if (length(table$columns) != 1L + n_groups + length(names)) {
-    abort_notes("Line ", table$line[[1L]], " should have ", n_groups + length(names), " numbers after the history.")
+    abort_notes(
+      "Line ", table$line[[1L]], " should have ", n_groups + length(names), " numbers after the history."
+    )
   }
   if ("id" %in% notes$has && is.null(id)) abort_notes("Each record should have its id in a comment.")
   coded <- code_event_strings(table$columns[[1L]], table_place(table))
@@ -46,7 +50,9 @@ noted_inp_histories <- function(table, id, notes, options) {
   if ("id" %in% notes$has) table$columns[[columns$id]] <- decode_words(id[rows])
   coded$events <- coded$events[rows, , drop = FALSE]
   for (j in seq_along(notes$covariates)) {
-    for (name in columns$covariates[[j]]) table$columns[[name]] <- inp_cell_text(table, name, notes$covariates[[j]])
+    for (name in columns$covariates[[j]]) {
+      table$columns[[name]] <- inp_cell_text(table, name, notes$covariates[[j]])
+    }
   }
   events <- noted_events(coded, notes, table_place(table))
   noted_histories(table, events, notes, (cells - 1L) %% n_groups + 1L, options)
@@ -60,12 +66,15 @@ noted_inp_histories <- function(table, id, notes, options) {
 inp_cell_text <- function(table, name, note) {
   x <- table$columns[[name]]
   text <- switch(note$type,
-    double = , integer = x,
+    double = x,
+    integer = x,
     logical = c("FALSE", "TRUE")[match(x, 0:1)],
     Date = format(.Date(strtoi(x, 10L))),
     note$levels[match(x, seq_along(note$levels))]
   )
-  if (anyNA(text[x != "."])) abort_cell(table, name, is.na(text) & x != ".", ", which stands for none of its values.")
+  if (anyNA(text[x != "."])) {
+    abort_cell(table, name, is.na(text) & x != ".", ", which stands for none of its values.")
+  }
   replace(text, x == ".", NA)
 }
 
@@ -81,14 +90,20 @@ noted_table_histories <- function(table, notes, options) {
   absent <- setdiff(unlist(columns), names(table$columns))
   if (length(absent) > 0L) abort_notes("The column `", absent[[1L]], "` is missing.")
   added <- setdiff(names(table$columns), unlist(columns))
-  if (any(startsWith(added, "t_"))) abort_notes("The column `", added[startsWith(added, "t_")][[1L]], "` is new.")
-  for (name in c(columns$id, unlist(columns$covariates))) table$columns[[name]] <- decode(table$columns[[name]])
+  if (any(startsWith(added, "t_"))) {
+    abort_notes("The column `", added[startsWith(added, "t_")][[1L]], "` is new.")
+  }
+  for (name in c(columns$id, unlist(columns$covariates))) {
+    table$columns[[name]] <- decode(table$columns[[name]])
+  }
   events <- matrix(NA_integer_, length(table$line), length(columns$events))
   for (j in seq_along(columns$events)) {
     x <- table$columns[[columns$events[[j]]]]
     events[, j] <- by_value(x, function(text) match(decode(text), notes$codes)) - 1L
     bad <- is.na(events[, j]) & !x %in% unsampled_marks
-    if (any(bad)) abort_cell(table, columns$events[[j]], bad, ", which is none of the events ", listed(notes$codes), ".")
+    if (any(bad)) {
+      abort_cell(table, columns$events[[j]], bad, ", which is none of the events ", listed(notes$codes), ".")
+    }
   }
   noted_histories(table, events, notes, NULL, options, table_covariates(table, added, options))
 }
@@ -102,8 +117,11 @@ noted_events <- function(coded, notes, place) {
   k <- length(notes$labels)
   paired <- length(notes$pairs) > 0L
   width <- if (paired) 2L * as.integer(notes$pairs[[2L]]) else k
-  if (ncol(coded$events) != width) abort_notes("The history of ", place(1L), " should have ", width, " characters.")
-  written <- if (paired) cbind(coded$events[, c(TRUE, FALSE), drop = FALSE], 0L)[, seq_len(k), drop = FALSE] else coded$events
+  if (ncol(coded$events) != width) {
+    abort_notes("The history of ", place(1L), " should have ", width, " characters.")
+  }
+  written <- coded$events
+  if (paired) written <- cbind(written[, c(TRUE, FALSE), drop = FALSE], 0L)[, seq_len(k), drop = FALSE]
   events <- matrix((match(coded$event_labels, notes$codes) - 1L)[written + 1L], nrow(written))
   unknown <- which(is.na(events) & !is.na(written))
   if (length(unknown) > 0L) {
@@ -147,7 +165,8 @@ noted_histories <- function(table, events, notes, group, options, added = list()
   freq <- numbers(columns$freq)
   data <- amend_histories(
     plain_histories(list(events = events, event_labels = notes$events)),
-    freq = freq, removed = (1 / freq < 0) %in% TRUE, age = numbers(columns$age), id = if (length(columns$id) > 0L) table$columns[[columns$id]],
+    freq = freq, removed = (1 / freq < 0) %in% TRUE, age = numbers(columns$age),
+    id = if (length(columns$id) > 0L) table$columns[[columns$id]],
     times = typed_values(notes$times, list(type = "double")), labels = notes$labels,
     animals = c(values[kinds %in% c("animal", "group")], added), occasions = values[kinds == "occasion"],
     varying = values[kinds == "varying"], drop_unseen = options$drop_unseen, place = table_place(table)
@@ -171,7 +190,9 @@ typed_values <- function(text, note, table = NULL, name = NULL) {
     factor(text, unique(c(note$levels, text[!is.na(text)])), ordered = note$type == "ordered")
   )
   bad <- is.na(values) & !is.na(text) & !text %in% c("NaN", "NA")
-  if (any(bad) && is.null(table)) abort_notes("They hold `", shorten(text[bad][[1L]]), "` for a ", note$type, " value.")
+  if (any(bad) && is.null(table)) {
+    abort_notes("They hold `", shorten(text[bad][[1L]]), "` for a ", note$type, " value.")
+  }
   if (any(bad)) abort_cell(table, name, bad, ", but it was written with ", note$type, " values.")
   values
 }

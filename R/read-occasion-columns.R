@@ -73,6 +73,7 @@ numbered_event_columns <- function(table, free) {
       "`, or a covariate. Name the occasions with `columns`, or the covariates with `covariates`."
     )
   }
+  check_end_columns(table, found)
   in_time_order(found)
 }
 
@@ -82,8 +83,8 @@ numbered_event_columns <- function(table, free) {
 #' @noRd
 in_time_order <- function(names) {
   when <- dates_in_names(names)
-  if (is.null(when) && all(grepl("^[^0-9]*[0-9]{1,9}[^0-9]*$", names)) && length(unique(name_stems(names))) == 1L) {
-    when <- as.double(gsub("[^0-9]", "", names))
+  if (is.null(when) && length(unique(name_stems(names))) == 1L) {
+    when <- numbers_in_names(names)
     # Two-digit years may run over the end of a century.
     if (all(when < 100) && any(diff(when) < -90)) when <- NULL
   }
@@ -92,6 +93,13 @@ in_time_order <- function(names) {
   }
   inform_data("Put the occasions in the order of their names: ", listed(names[order(when)], 4L), ".")
   names[order(when)]
+}
+
+#' @param names Character vector.
+#' @return Double vector if each name holds one whole number, or `NULL`.
+#' @noRd
+numbers_in_names <- function(names) {
+  if (all(grepl("^[^0-9]*[0-9]{1,9}[^0-9]*$", names))) as.double(gsub("[^0-9]", "", names))
 }
 
 #' @param names Character vector.
@@ -115,25 +123,42 @@ bare_event_columns <- function(table, free) {
   if (length(free) < 2L) {
     return(NULL)
   }
-  cells <- lapply(free, function(name) unique(clean_event_labels(unique(sample_cells(table, name)))))
-  is_code <- function(x) mean(is.na(x) | grepl("^([0-9]{0,2}|[^0-9]|TRUE|FALSE)$", x)) >= 0.5
-  if (!all(vapply(cells, is_code, NA))) {
+  code <- "^([0-9]{0,2}([.,]0*)?([eE][+]?0+)?|[^0-9]|NA|TRUE|FALSE)$"
+  is_code <- function(name) {
+    cells <- sample_cells(table, name)
+    mean(is.na(cells) | grepl(code, cells)) >= 0.5
+  }
+  inner <- free[-c(1L, length(free))]
+  if (!all(vapply(c(free[[1L]], inner), is_code, NA))) {
     return(NULL)
   }
-  for (j in c(1L, length(free))) {
-    own <- setdiff(cells[[j]], c(unlist(cells[-j]), NA))
-    never_zero <- !any(cells[[j]] %in% c("0", "", "FALSE", NA))
-    foreign <- any(grepl("^-|^[0-9]{2}", own)) || length(own) > 2L ||
-      (length(own) > 0L && all(grepl("[A-Za-z]", own)) && !any(grepl("[A-Za-z]", unlist(cells[-j]))))
-    counts <- j > 1L && !table$typed && length(table$line) >= 10L
-    if (never_zero && (foreign || counts)) {
+  check_end_columns(table, free)
+  if (is_code(free[[length(free)]])) free
+}
+
+#' Ask about a first or last "occasion" that may be an id, a frequency or a covariate
+#' @param table A table.
+#' @param columns Character vector of two or more.
+#' @noRd
+check_end_columns <- function(table, columns) {
+  cells <- lapply(columns, function(name) unique(clean_event_labels(unique(sample_cells(table, name)))))
+  has_letters <- function(x) grepl("[A-Za-z]", x)
+  for (j in c(1L, length(columns))) {
+    others <- unique(unlist(cells[-j]))
+    own <- setdiff(cells[[j]], c(others, NA))
+    foreign <- any(
+      grepl("^-[0-9]|^[0-9]{2}", own) & !any(grepl("^[0-9]{2}", others)), length(own) > 2L,
+      length(own) > 0L && all(has_letters(own)) && !any(has_letters(others)),
+      j > 1L && !table$header && length(table$line) >= 10L
+    )
+    if (foreign && !any(cells[[j]] %in% c("0", "", "FALSE", NA))) {
       abort(
-        "data", "The column `", free[[j]], "` (", listed(cells[[j]], 4L), ") is never 0, so it may be no ",
-        "occasion. Give it as `freq` or `id` or in `covariates`, or give the occasions as `columns`."
+        "data", "The column `", columns[[j]], "` (", listed(shorten(cells[[j]], 20L), 4L),
+        ") is never 0, so it may be no occasion. Name it as `freq` or `id` or in `covariates`, or give ",
+        "the occasions as `columns`."
       )
     }
   }
-  free
 }
 
 #' The one column whose values look like whole histories

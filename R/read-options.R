@@ -10,7 +10,9 @@ applicable_options <- list(
   inp = c("groups", "id", "age", "removed", "varying", "n_occasions"),
   recovery = c("groups", "age"),
   headed = c("groups", "id", "age", "removed", "varying", "n_occasions", "blank", table_options),
-  wide = c("columns", "id", "freq", "age", "removed", "varying", "n_occasions", "blank", "date_format", table_options),
+  wide = c(
+    "columns", "id", "freq", "age", "removed", "varying", "n_occasions", "blank", "date_format", table_options
+  ),
   records = c(
     "id", "date", "event", "breaks", "dead", "death_at", "conflicts", "drop_outside", "drop_after_death",
     "date_format", "age", "removed", "varying", "blank", table_options
@@ -37,11 +39,16 @@ check_read_options <- function(given) {
   if (is.character(options$format)) options$format <- tolower(options$format)
   options$format <- check_choice(options$format, "format", c("auto", "plain", "ldld", "records", "marray"))
   choices <- list(
-    sep = separators, decimal = c(".", ","), date_format = c("dmy", "mdy", "ymd", "excel"), death_at = c("next", "same")
+    sep = separators, decimal = c(".", ","), date_format = c("dmy", "mdy", "ymd", "excel"),
+    death_at = c("next", "same")
   )
   present <- names(options)[!vapply(options, is.null, NA)]
-  for (name in intersect(names(choices), present)) options[[name]] <- check_choice(options[[name]], name, choices[[name]])
-  flags <- c("drop_outside", "drop_after_death", "drop_unseen", intersect(c("header", "ignore_case"), present))
+  for (name in intersect(names(choices), present)) {
+    options[[name]] <- check_choice(options[[name]], name, choices[[name]])
+  }
+  flags <- c(
+    "drop_outside", "drop_after_death", "drop_unseen", intersect(c("header", "ignore_case"), present)
+  )
   for (name in flags) check_flag(options[[name]], name)
   if (!is.null(options$skip)) check_count(options$skip, "skip", min = 0L)
   if (!is.null(options$n_occasions)) check_count(options$n_occasions, "n_occasions", max = max_occasions)
@@ -53,20 +60,18 @@ check_read_options <- function(given) {
 #' @param present Character vector: those that are not `NULL`.
 #' @noRd
 check_option_types <- function(options, present) {
-  for (name in intersect(c("encoding", "date", "release", "encounter"), present)) {
-    if (is.null(named_column(options[[name]]))) abort("argument", "`", name, "` must be one string.")
-  }
-  for (name in intersect(c("blank", "sheet", "event"), present)) {
-    if (!is.atomic(options[[name]]) || length(options[[name]]) != 1L || identical(options[[name]], "")) {
-      abort("argument", "`", name, "` must be one value.")
+  check <- function(names, is_valid, rule) {
+    for (name in intersect(names, present)) {
+      if (!is_valid(options[[name]])) abort("argument", "`", name, "` must be ", rule, ".")
     }
   }
-  for (name in intersect(c("na", "dead", "conflicts", "columns", "covariates", "factors"), present)) {
-    x <- options[[name]]
-    if (!is.atomic(x) || anyNA(x) || (length(x) == 0L && name %in% c("columns", "conflicts"))) {
-      abort("argument", "`", name, "` must be a vector without missing values.")
-    }
-  }
+  is_string <- function(x) !is.null(named_column(x)) && x != ""
+  is_known <- function(x) is.atomic(x) && !anyNA(x)
+  check(c("encoding", "date", "release", "encounter"), is_string, "one string")
+  check("event", function(x) isFALSE(x) || is_string(x), "the name of a column, or FALSE")
+  check(c("blank", "sheet"), function(x) all(is.atomic(x), length(x) == 1L, !identical(x, "")), "one value")
+  check(c("na", "dead", "columns", "conflicts", "covariates", "factors"), is_known, "a vector without NA")
+  check(c("columns", "conflicts"), function(x) length(x) > 0L, "one value or more")
 }
 
 #' Refuse arguments that this kind of input would ignore
@@ -79,7 +84,10 @@ check_options_apply <- function(options, kind, what) {
   given <- names(defaults)[!mapply(identical, options[names(defaults)], defaults)]
   idle <- setdiff(given, c("format", amending_options, text_options, applicable_options[[kind]]))
   if (length(idle) > 0L) abort("argument", "`", idle[[1L]], "` has no meaning for ", what, ".")
-  formats <- list(inp = c("plain", "ldld", "marray"), headed = c("plain", "ldld"), recovery = c("marray", "ldld"))[[kind]]
+  formats <- switch(kind,
+    headed = c("plain", "ldld"),
+    recovery = c("marray", "ldld")
+  )
   if (!is.null(formats) && !options$format %in% c("auto", formats)) {
     abort("argument", "`format = \"", options$format, "\"` has no meaning for ", what, ".")
   }

@@ -15,16 +15,21 @@ records_histories <- function(table, options) {
   when <- column_dates(table, found$date, options)
   bins <- occasion_bins(when, options)
   events <- field_events(table, found$event, options)
-  values <- record_values(table, found[intersect(c("age", "removed"), names(found))], options)
+  values <- record_values(table, found[intersect(c("age", "removed"), names(found))], options, aged = FALSE)
   animal <- match(id, unique(id))
   row <- order(animal, unclass(when), events$death)
-  seen <- list(row = row, animal = animal[row], when = as.double(when)[row], code = events$code[row], death = events$death[row])
+  seen <- list(
+    row = row, animal = animal[row], when = as.double(when)[row], code = events$code[row],
+    death = events$death[row]
+  )
   describe <- function(row) {
     paste0("`", shorten(id[[row]]), "` at ", format(when[row]), " on ", table_place(table)(row))
   }
   seen <- drop_after_end(seen, seen$death | (values$removed[row] %||% FALSE), options, describe)
   placed <- place_encounters(seen, bins, options, describe)
-  if (!is.null(values$removed)) values$removed <- animal %in% animal[intersect(placed$seen$row, which(values$removed))]
+  if (!is.null(values$removed)) {
+    values$removed <- animal %in% animal[intersect(placed$seen$row, which(values$removed))]
+  }
   kept <- one_per_occasion(placed$seen, events$labels, options, describe)
   check_marked_alive(kept, describe)
   free <- setdiff(names(table$columns), unlist(found))
@@ -39,7 +44,9 @@ records_histories <- function(table, options) {
 field_columns <- function(table, options) {
   if (is.null(options$date)) {
     dates <- names(table$columns)[name_keys(names(table$columns)) %in% column_names$date]
-    if (length(dates) > 1L && !is.null(options$breaks)) options$date <- named_column(grep("dat", dates, TRUE, value = TRUE))
+    if (length(dates) > 1L && !is.null(options$breaks)) {
+      options$date <- named_column(grep("dat", dates, TRUE, value = TRUE))
+    }
   }
   found <- list()
   for (role in c("id", "date", "event")) found[[role]] <- role_column(table, role, options, unlist(found))
@@ -68,7 +75,9 @@ field_ids <- function(table, name, options) {
   distinct <- unique(id)
   rounded <- grepl("^[0-9]([.,][0-9]+)?[eE][+][0-9]+$", distinct, perl = TRUE)
   if (any(rounded)) {
-    abort_cell(table, name, id %in% distinct[rounded], ": a long tag was rounded as a number. Import it as text.")
+    abort_cell(
+      table, name, id %in% distinct[rounded], ": a long tag was rounded as a number. Import it as text."
+    )
   }
   digits <- grep("^[0-9]+$", distinct, perl = TRUE, value = TRUE)
   twin <- digits[duplicated(sub("^0+", "", digits, perl = TRUE))]
@@ -105,7 +114,10 @@ field_events <- function(table, name, options) {
   dead <- tolower(if (!isFALSE(options$dead)) options$dead)
   known <- unique(c(written, final))
   if (!all(dead %in% tolower(known))) {
-    abort("data", "`dead` names `", setdiff(dead, tolower(known))[[1L]], "`, but the events are ", listed(known), ".")
+    abort(
+      "data", "`dead` names `", setdiff(dead, tolower(known))[[1L]], "`, but the events are ", listed(known),
+      "."
+    )
   }
   deadly <- grep("dead|died|death|shot|kill|recover|harvest|hunt|^mort|^tot$", known, TRUE, value = TRUE)
   if (is.null(options$dead) && length(deadly) > 0L) {
@@ -166,10 +178,13 @@ place_encounters <- function(seen, bins, options, describe) {
   seen$occasion <- bin + moved
   if (!all(inside)) {
     found <- paste0(
-      count_of(sum(!inside), "encounter"), " outside the occasions. The first is ", describe(min(seen$row[!inside])), "."
+      count_of(sum(!inside), "encounter"), " outside the occasions. The first is ",
+      describe(min(seen$row[!inside])), "."
     )
     if (!options$drop_outside || !any(inside)) {
-      abort("data", "Found ", found, " Change `breaks`", if (any(inside)) ", or give `drop_outside = TRUE`", ".")
+      abort(
+        "data", "Found ", found, " Change `breaks`", if (any(inside)) ", or give `drop_outside = TRUE`", "."
+      )
     }
     inform_data("Dropped ", found)
     seen <- keep_encounters(seen, inside)
@@ -200,8 +215,9 @@ deaths_move <- function(seen, bin, options) {
   cell <- seen$animal * (max(bin) + 1) + bin
   if (!any(cell[seen$death] %in% cell[!seen$death & is_sighting(seen$code)])) {
     abort(
-      "data", "A death recorded at ", seen$when[seen$death][[1L]], " may have come after the live encounters ",
-      "of that occasion, or before them. Give `death_at = \"next\"` if after, and `death_at = \"same\"` if before."
+      "data", "A death recorded at ", seen$when[seen$death][[1L]],
+      " may have come after the live encounters of that occasion, or before them. ",
+      "Give `death_at = \"next\"` if after, and `death_at = \"same\"` if before."
     )
   }
   TRUE
@@ -219,7 +235,10 @@ one_per_occasion <- function(seen, labels, options, describe) {
   rank <- if (identical(rule, "last")) -seq_along(seen$row) else integer(length(seen$row))
   if (!is.null(rule) && !identical(rule, "last") && !identical(rule, "first")) {
     if (!all(rule %in% labels)) {
-      abort("argument", "`conflicts` must be \"first\", \"last\", or some of the events ", listed(labels[-1L]), ".")
+      abort(
+        "argument", "`conflicts` must be \"first\", \"last\", or some of the events ", listed(labels[-1L]),
+        "."
+      )
     }
     rank <- match(labels[seen$code + 1L], rule, length(rule) + 1L)
   }
@@ -234,18 +253,25 @@ one_per_occasion <- function(seen, labels, options, describe) {
   if (any(clash)) {
     i <- which(if (any(open)) open else clash)[[1L]]
     found <- paste0(
-      count_of(length(unique(lead[if (any(open)) open else clash])), "conflict"), " within an occasion. The first: ",
+      count_of(length(unique(lead[if (any(open)) open else clash])), "conflict"),
+      " within an occasion. The first: ",
       describe(seen$row[[lead[[i]]]]), " is `", labels[[seen$code[[lead[[i]]]] + 1L]], "`, and ",
       describe(seen$row[[i]]), " is `", labels[[seen$code[[i]] + 1L]], "`."
     )
     if (any(open)) {
-      abort("data", "Found ", found, " Give `conflicts = \"first\"`, \"last\", or the events in order of priority.")
+      abort(
+        "data", "Found ", found,
+        " Give `conflicts = \"first\"`, \"last\", or the events in order of priority."
+      )
     }
     inform_data("Settled ", found)
   }
   repeats <- seen$row[extra & !clash]
   if (length(repeats) > 0L) {
-    inform_data("Merged ", count_of(length(repeats), "repeat"), " within an occasion. The first is ", describe(min(repeats)), ".")
+    inform_data(
+      "Merged ", count_of(length(repeats), "repeat"), " within an occasion. The first is ",
+      describe(min(repeats)), "."
+    )
   }
   keep_encounters(seen, leads)
 }
@@ -259,7 +285,8 @@ check_marked_alive <- function(kept, describe) {
   unmarked <- met[!duplicated(kept$animal[met]) & kept$death[met]]
   if (length(unmarked) > 0L) {
     warn(
-      "data", "Found ", count_of(length(unmarked), "animal"), " with a death but no earlier encounter, which no ",
+      "data", "Found ", count_of(length(unmarked), "animal"),
+      " with a death but no earlier encounter, which no ",
       "model can use. The first is ", describe(kept$row[[unmarked[[1L]]]]), "."
     )
   }
@@ -281,9 +308,13 @@ field_histories <- function(kept, placed, labels, id, values, covariates, option
   cells <- cbind(match(kept$animal, animals), kept$occasion)
   events <- matrix(0L, shape[[1L]], shape[[2L]])
   events[cells] <- kept$code
-  data <- set_times(plain_histories(list(events = events, event_labels = labels)), placed$times, placed$labels)
+  data <- set_times(
+    plain_histories(list(events = events, event_labels = labels)), placed$times, placed$labels
+  )
   if (placed$closed) data <- mark_live_sampled(data, shape[[2L]])
-  if (placed$closed && is.numeric(options$times) && length(options$times) == shape[[2L]] - 1L && all(options$times == placed$times[-shape[[2L]]])) options["times"] <- list(NULL)
+  # Times that listed the occasions are in place already, and lack the added one.
+  listing <- is.numeric(options$times) && identical(as.double(options$times), placed$times[-shape[[2L]]])
+  if (placed$closed && listing) options["times"] <- list(NULL)
   met <- order(!is_sighting(kept$code))
   first <- kept$row[met][match(animals, kept$animal[met])]
   values <- c(lapply(values, `[`, first), list(id = id[first], recode = NULL))
@@ -295,7 +326,9 @@ field_histories <- function(kept, placed, labels, id, values, covariates, option
       "Kept by animal and occasion, since they change within an animal: ", listed(names(covariates)[changes]),
       ". They are missing where it was not encountered."
     )
-    values$varying <- c(lapply(covariates[changes], spread_covariate, kept$row, cells, shape), options$varying)
+    values$varying <- c(
+      lapply(covariates[changes], spread_covariate, kept$row, cells, shape), options$varying
+    )
   }
   finish_histories(data, values, fixed[!changes], options, NULL)
 }

@@ -13,33 +13,33 @@ file_histories <- function(path, options) {
     return(sheet_histories(excel_grid(path, workbook, options$sheet), options))
   }
   if (!is.null(options$sheet)) abort("argument", "`sheet` has no meaning for a text file.")
-  lines <- decode_lines(bytes, options$encoding)
+  text <- decode_text(bytes, options$encoding)
   rm(bytes)
-  if (!is.null(options$skip)) lines[seq_len(min(options$skip, length(lines)))] <- ""
-  kind <- text_kind(lines, path)
-  if (kind == "inp") {
-    return(inp_histories(lines, options))
-  }
-  if (kind == "headed") {
-    return(headed_histories(lines, options))
-  }
-  if (kind == "commented") lines <- strip_comments(lines)$lines
-  grid <- text_grid(lines, options$sep)
-  rm(lines)
-  table <- grid_table(grid, options)
-  rm(grid)
-  table_histories(table, options)
+  if (!is.null(options$skip)) text <- blank_first_lines(text, options$skip)
+  kind <- text_kind(first_lines(text, sniffed_lines), path)
+  find_head <- function(start) table_head(start, options)
+  parsed <- switch(kind,
+    inp = inp_statements(text),
+    headed = headed_grid(text, options),
+    commented = text_grid(strip_comments(text), options$sep, find_head),
+    table = text_grid(text, options$sep, find_head)
+  )
+  rm(text)
+  switch(kind,
+    inp = inp_histories(parsed, options),
+    headed = headed_histories(parsed, options),
+    table_histories(grid_table(parsed), options)
+  )
 }
 
-#' @param lines Character vector.
+#' @param lines Character vector: the start of a file.
 #' @param path String.
 #' @return "inp", "headed", "table", or "commented" for a table with comments.
 #' @noRd
 text_kind <- function(lines, path) {
-  start <- utils::head(lines, sniffed_lines)
-  bare <- strip_comments(start, strict = FALSE)$lines
+  bare <- gsub(short_comment, " ", blank_long_comments(lines, strict = FALSE), perl = TRUE)
   bare <- utils::head(bare[has_content(bare)], 200L)
-  commented <- any(grepl("^\\s*/\\*", start, perl = TRUE))
+  commented <- any(grepl("^\\s*/\\*", lines, perl = TRUE))
   if (length(bare) == 0L) {
     return(if (commented) "inp" else "table")
   }
@@ -56,10 +56,11 @@ text_kind <- function(lines, path) {
 sheet_histories <- function(grid, options) {
   if (!is.null(options$skip)) grid <- table_rows(grid, which(grid$line > options$skip))
   if (length(grid$line) == 0L) abort("file", "`skip` leaves no rows.")
-  if (is_headed_line(paste(filled_cells(grid, 1L), collapse = " "))) {
-    return(headed_grid_histories(grid, NULL, options))
-  }
-  table_histories(grid_table(grid, options), options)
+  headed <- is_headed_line(paste(filled_cells(grid, 1L), collapse = " "))
+  grid$head <- if (headed) headed_head(grid) else table_head(grid, options)
+  grid <- table_rows(grid, which(grid$line > grid$head$line))
+  if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
+  if (headed) headed_histories(grid, options) else table_histories(grid_table(grid), options)
 }
 
 #' @param table A table.
@@ -69,6 +70,9 @@ sheet_histories <- function(grid, options) {
 table_histories <- function(table, options) {
   if (!table$typed && notes_column %in% names(table$columns)) {
     notes <- usable_notes(table$columns[[notes_column]], options)
+    if (!any(startsWith(table$columns[[notes_column]], notes_prefix))) {
+      warn("file", "The column `", notes_column, "` has lost its notes, so times and levels may differ.")
+    }
     table$columns[[notes_column]] <- NULL
     if (!is.null(notes)) {
       return(noted_table_histories(table, notes, options))
@@ -92,28 +96,29 @@ table_kind <- function(table, options) {
   given <- function(...) !all(vapply(options[c(...)], is.null, NA))
   keys <- name_keys(names(table$columns))
   holds <- function(role) any(keys %in% column_names[[role]])
-  if (given("release", "released", "encounter")) {
-    return("marray")
+  clues <- c(
+    marray = given("release", "released", "encounter"), records = given("date", "breaks"),
+    wide = holds("history"), marray = holds("released") & !holds("id") | holds("never"),
+    wide = given("columns") | !holds("date")
+  )
+  if (any(clues)) {
+    return(names(clues)[clues][[1L]])
   }
-  if (given("date", "breaks")) {
-    return("records")
-  }
-  if (holds("history")) {
-    return("wide")
-  }
-  if (holds("released") && !holds("id") || holds("never")) {
-    return("marray")
-  }
-  is_records <- holds("date") && (holds("id") || given("id", "event")) && !given("columns") &&
-    is.null(numbered_event_columns_quietly(table))
-  if (is_records) "records" else "wide"
+  if (has_row_per_encounter(table, options)) "records" else "wide"
 }
 
-#' @param table A table.
-#' @return Its columns of occasions, or `NULL` if it has no such family.
+#' @param table A table with a column of dates or years.
+#' @param options List: the arguments of `read_histories()`.
+#' @return Flag: do animals recur, with no columns of occasions beside them?
 #' @noRd
-numbered_event_columns_quietly <- function(table) {
-  suppressMessages(numbered_event_columns(table, names(table$columns)))
+has_row_per_encounter <- function(table, options) {
+  id <- role_column(table, "id", options, first = TRUE)
+  if (is.null(id)) {
+    event <- role_column(table, "event", options, first = TRUE)
+    return(!is.null(event) && !any(grepl("[0-9]", names(table$columns))))
+  }
+  recurs <- anyDuplicated(table$columns[[id]]) > 0L || !is.null(options$event) || !is.null(options$dead)
+  recurs && is.null(suppressMessages(numbered_event_columns(table, names(table$columns))))
 }
 
 #' Name the file in the errors of a reader or a writer

@@ -1,7 +1,8 @@
 # From a grid to a "table": a list of named `columns`, `line` (the place of each
 # row), `unit` ("line" or "row"), `header` (were the columns named?), `typed`
 # (did they come from R, rather than as text?) and `decimal` (the mark that the
-# text is seen to use, or `NULL`).
+# text is seen to use, or `NULL`). `semicolons` marks text separated by them, and
+# `row_names` holds any names of the rows.
 
 #' @param columns Named list of vectors.
 #' @param line Integer vector.
@@ -64,29 +65,58 @@ table_rows <- function(table, rows) {
 }
 
 #' @param grid A grid.
-#' @param options List: the arguments of `read_histories()`.
-#' @return A table, without titles, totals and empty margins.
+#' @return String: what its rows are called in messages.
 #' @noRd
-grid_table <- function(grid, options) {
-  unit <- if (grid$sep == "") "row" else "line"
+grid_unit <- function(grid) if (grid$sep == "") "row" else "line"
+
+#' Find the titles and the header
+#' @param grid A grid of the first rows.
+#' @param options List: the arguments of `read_histories()`.
+#' @return The `head` of a grid: the `names` of the columns or `NULL`, and the `line` above the records.
+#' @noRd
+table_head <- function(grid, options) {
   top <- matrix(unlist(lapply(grid$columns, utils::head, 60L)), ncol = length(grid$columns))
   start <- find_table_start(top, options)
   header <- options$header %||% (start$known || has_header(top[start$row:nrow(top), , drop = FALSE]))
-  names <- if (header) top[start$row, ] else character(ncol(top))
-  body <- seq_along(grid$line) >= start$row + header
-  aside <- if (header) which(body & repeats_header(grid, names))
-  aside <- c(seq_len(start$row - 1L), aside, marginal_rows(grid, which(body), header))
-  report_set_aside(grid, aside, unit)
-  body[aside] <- FALSE
-  if (!any(body)) abort("file", "There are no records below the header.")
-  if (header && all(grid$width[body] == grid$width[[start$row]] + 1L) && grid$sep == " ") {
-    names <- c("", names[-length(names)])
+  report_set_aside(grid, seq_len(start$row - 1L), "titles")
+  names <- if (header) top[start$row, seq_len(grid$width[[start$row]])]
+  list(names = names, line = c(0L, grid$line)[[start$row + header]])
+}
+
+#' @param grid A grid.
+#' @return A table, without totals and empty margins.
+#' @noRd
+grid_table <- function(grid) {
+  names <- grid$head$names
+  header <- !is.null(names)
+  if (header && grid$sep == " " && all(grid$width == length(names) + 1L)) names <- c("", names)
+  grid <- widen_grid(grid, length(names))
+  aside <- c(if (header) repeated_headers(grid, names), marginal_rows(grid, header))
+  if (length(aside) > 0L) {
+    report_set_aside(grid, aside, "units, totals or headers")
+    grid <- table_rows(grid, -aside)
+    if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
   }
-  check_table_widths(grid, which(body), if (header) names, unit)
-  if (!all(body)) grid <- table_rows(grid, which(body))
+  check_table_widths(grid, names)
+  names <- c(names, character(length(grid$columns) - length(names)))
   used <- nzchar(names) | vapply(grid$columns, function(x) nzchar(x[[1L]]) || any(nzchar(x)), NA)
-  if (!header) used <- cumsum(used) > 0L & rev(cumsum(rev(used))) > 0L
-  named_table(grid$columns[used], names[used], grid$line, unit, header)
+  if (!header) {
+    used <- cumsum(used) > 0L & rev(cumsum(rev(used))) > 0L
+    if (!all(used)) inform_data("Left out columns that are empty: ", listed(which(!used), quote = ""), ".")
+  }
+  table <- named_table(grid$columns[used], names[used], grid$line, grid_unit(grid), header)
+  table$semicolons <- grid$sep == ";"
+  if (grid$sep == "" && is.null(table$decimal)) table$decimal <- "."
+  table
+}
+
+#' @param grid A grid.
+#' @param n Integer.
+#' @return The grid with empty columns added up to `n`.
+#' @noRd
+widen_grid <- function(grid, n) {
+  grid$columns <- c(grid$columns, rep(list(character(length(grid$line))), max(n - length(grid$columns), 0L)))
+  grid
 }
 
 #' @param columns List of character vectors.
@@ -127,12 +157,12 @@ name_columns <- function(names, n) {
 
 #' @param grid A grid.
 #' @param names Character vector: the header.
-#' @return Logical vector: is a row the header again, as in files joined end to end?
+#' @return Integer vector: the rows that are the header again, as in files joined end to end.
 #' @noRd
-repeats_header <- function(grid, names) {
+repeated_headers <- function(grid, names) {
   rows <- seq_along(grid$line)
   for (j in seq_along(names)) rows <- rows[grid$columns[[j]][rows] == names[[j]]]
-  seq_along(grid$line) %in% rows
+  rows
 }
 
 #' @param grid A grid.
@@ -146,58 +176,56 @@ filled_cells <- function(grid, i) {
 
 #' Find a row of units below the header, and a row of totals at the end
 #' @param grid A grid.
-#' @param body Integer vector: the rows below the header.
 #' @param header Flag.
 #' @return Integer vector of rows.
 #' @noRd
-marginal_rows <- function(grid, body, header) {
-  if (length(body) < 2L) {
+marginal_rows <- function(grid, header) {
+  last <- length(grid$line)
+  if (last < 2L) {
     return(integer())
   }
-  units <- "^([[(].*[])]|k?g|mg|[mck]m|%|years?|days?|units?|text|count|[ymd]{2,4}([-/.][ymd]{2,4}){2})$"
-  first <- body[[1L]]
-  last <- body[[length(body)]]
-  has_units <- header && all(grepl(units, filled_cells(grid, first), ignore.case = TRUE))
+  units <- "^([[(].*[])]|-|k?g|mg|[mck]m|%|years?|days?|units?|text|count|[ymd]{2,4}([-/.][ymd]{2,4}){2})$"
+  has_units <- header && all(grepl(units, filled_cells(grid, 1L), ignore.case = TRUE))
   total <- "^(grand )?(totals?|totaux|sum|somme|summe|gesamt) ?:?$"
-  c(first[has_units], last[grepl(total, filled_cells(grid, last)[1L], ignore.case = TRUE)])
+  c(which(has_units), last[grepl(total, filled_cells(grid, last)[1L], ignore.case = TRUE)])
 }
 
 #' @param grid A grid.
 #' @param rows Integer vector: rows that are no records.
-#' @param unit String.
+#' @param what String: what they are.
 #' @noRd
-report_set_aside <- function(grid, rows, unit) {
+report_set_aside <- function(grid, rows, what) {
   if (length(rows) == 0L) {
     return(invisible())
   }
   text <- vapply(utils::head(rows, 4L), function(i) paste(filled_cells(grid, i), collapse = " "), "")
   inform_data(
-    "Left out, as titles, units or totals: ",
-    paste0(unit, " ", grid$line[utils::head(rows, 4L)], " (`", shorten(text, 40L), "`)", collapse = ", "),
+    "Left out, as ", what, ": ",
+    paste0(
+      grid_unit(grid), " ", grid$line[utils::head(rows, 4L)], " (`", shorten(text, 40L), "`)", collapse = ", "
+    ),
     if (length(rows) > 4L) paste(" and", length(rows) - 4L, "more"), "."
   )
 }
 
 #' Refuse rows whose cells may have slipped into other columns
 #' @param grid A grid.
-#' @param body Integer vector: the rows of records.
 #' @param names Character vector: the header, or `NULL`.
-#' @param unit String.
 #' @noRd
-check_table_widths <- function(grid, body, names, unit) {
-  width <- grid$width[body]
+check_table_widths <- function(grid, names) {
+  width <- grid$width
   usual <- which.max(tabulate(width))
   needed <- if (is.null(names)) usual else max(which(nzchar(names)), 1L)
-  spills <- logical(length(body))
+  spills <- logical(length(width))
   for (column in grid$columns[-seq_len(max(needed, usual * (grid$sep == "" || is.null(names))))]) {
-    spills <- spills | nzchar(column[body])
+    spills <- spills | nzchar(column)
   }
   short <- width < needed
   i <- which(spills | (short & (grid$sep == " " | is.null(names))))[1L]
   problem <- function(i) {
     paste0(
-      "There are ", width[[i]], " cells on ", unit, " ", grid$line[body[[i]]], ", `",
-      shorten(paste(filled_cells(grid, body[[i]]), collapse = grid$sep)), "`, but ", needed,
+      "Found ", count_of(width[[i]], "cell"), " on ", grid_unit(grid), " ", grid$line[[i]], ", `",
+      shorten(paste(filled_cells(grid, i), collapse = grid$sep)), "`, but ", needed,
       if (is.null(names)) " on the others." else " names in the header."
     )
   }

@@ -1,4 +1,4 @@
-# From the bytes of a file to clean lines of UTF-8. All text input passes here.
+# From the bytes of a file to clean UTF-8. All text input passes here.
 
 #' @param path The argument.
 #' @return Raw vector: the whole file.
@@ -41,21 +41,36 @@ marked_encoding <- function(bytes) {
 
 #' @param bytes Raw vector: a text file.
 #' @param encoding String, or `NULL` to find it out.
-#' @return Character vector of lines, in UTF-8.
+#' @return Blocks (see read-blocks.R), in UTF-8.
 #' @noRd
-decode_lines <- function(bytes, encoding) {
+decode_text <- function(bytes, encoding) {
   encoding <- marked_encoding(bytes) %||% encoding
   if (!is.null(encoding) && encoding != "UTF-8") bytes <- convert_bytes(bytes, encoding)
   if (mean(c(utils::head(bytes, 2000L) < as.raw(9L), FALSE)) > 0.2 || starts_with_bytes(bytes, 0x1f, 0x8b)) {
     abort("file", "This is neither a text file nor an Excel workbook. Unpack it, or save it as CSV.")
   }
   if (length(grepRaw(as.raw(0L), bytes, fixed = TRUE)) > 0L) bytes[bytes == 0] <- charToRaw(" ")
-  connection <- rawConnection(bytes)
-  on.exit(close(connection))
-  lines <- readLines(connection, warn = FALSE)
+  blocks <- byte_blocks(bytes)
+  # Control characters, and the first bytes of those that tidy_characters() changes.
+  untidy <- "[\\x01-\\x08\\x0b-\\x1f\\x7f\\xcc\\xef]|\\xc2\\xa0|\\xe2[\\x80\\x81\\x88]|\\xe3\\x80\\x80"
+  rough <- which(!validUTF8(blocks) | blocks_match(blocks, untidy))
+  if (length(rough) > 0L) blocks[rough] <- tidy_blocks(blocks, rough, encoding)
+  Encoding(blocks) <- "UTF-8"
+  blocks
+}
+
+#' @param blocks Blocks of bytes.
+#' @param rough Integer vector: those to tidy.
+#' @param encoding String if the encoding is known, or `NULL`.
+#' @return Those blocks, in UTF-8.
+#' @noRd
+tidy_blocks <- function(blocks, rough, encoding) {
+  counts <- count_lines(blocks[seq_len(max(rough))])
+  line <- sequence(counts[rough], (cumsum(counts) - counts + 1L)[rough])
+  lines <- block_lines(blocks[rough])
   odd <- which(grepl("[^\t -~]", lines, perl = TRUE, useBytes = TRUE))
-  lines[odd] <- tidy_characters(as_utf8(lines[odd], odd, encoding), odd)
-  lines
+  lines[odd] <- tidy_characters(as_utf8(lines[odd], line[odd], encoding), line[odd])
+  vapply(split(lines, rep(rough, counts[rough])), function(x) paste(c(x, ""), collapse = "\n"), "")
 }
 
 #' @param bytes Raw vector.
@@ -149,52 +164,11 @@ compose_accents <- function(lines) {
   )
   for (accent in accents) {
     small <- accent[[3L]]
-    from <- paste0(intToUtf8(c(outer(utf8ToInt(accent[[2L]]), c(0L, 32L), `-`)), TRUE), intToUtf8(accent[[1L]]))
+    from <- paste0(
+      intToUtf8(c(outer(utf8ToInt(accent[[2L]]), c(0L, 32L), `-`)), TRUE), intToUtf8(accent[[1L]])
+    )
     to <- intToUtf8(c(small, small - ifelse(small < 0x100, 32L, 1L)), TRUE)
     for (i in seq_along(from)) lines <- gsub(from[[i]], to[[i]], lines, fixed = TRUE)
-  }
-  lines
-}
-
-#' Take out the `/* comments */` of MARK and E-SURGE, keeping every line in its place
-#' @param lines Character vector.
-#' @param strict Flag: refuse a comment that never ends?
-#' @return List of `lines`, and of `comment`: for each line the text of the first
-#'   comment that opens and closes in it, or `NA`.
-#' @noRd
-strip_comments <- function(lines, strict = TRUE) {
-  lines <- strip_long_comments(lines, strict)
-  comment <- rep(NA_character_, length(lines))
-  at <- which(grepl("/*", lines, fixed = TRUE))
-  found <- regexpr("/\\*\\s*+(.*?)\\s*\\*/", lines[at], perl = TRUE)
-  start <- attr(found, "capture.start")
-  comment[at] <- substr(lines[at], start, start + attr(found, "capture.length") - 1L)
-  lines[at] <- gsub("/\\*.*?\\*/", " ", lines[at], perl = TRUE)
-  list(lines = lines, comment = comment)
-}
-
-#' @param lines Character vector.
-#' @param strict Flag: refuse a comment that never ends?
-#' @return `lines` without the comments that span several of them.
-#' @noRd
-strip_long_comments <- function(lines, strict) {
-  left_open <- "/\\*.*?\\*/(*SKIP)(*FAIL)|/\\*.*"
-  opens <- which(grepl(left_open, lines, perl = TRUE))
-  closes <- if (length(opens) > 0L) which(grepl("*/", lines, fixed = TRUE))
-  ends <- closes[findInterval(opens, closes) + 1L]
-  for (k in seq_along(opens)) {
-    i <- opens[[k]]
-    while (grepl(left_open, lines[[i]], perl = TRUE)) {
-      end <- if (i == opens[[k]]) ends[k] else closes[closes > i][1L]
-      if (is.na(end) && strict) abort("file", "The comment that opens on line ", i, " has no closing `*/`.")
-      if (is.na(end)) {
-        return(c(lines[seq_len(i - 1L)], character(length(lines) - i + 1L)))
-      }
-      lines[[i]] <- sub(left_open, "", lines[[i]], perl = TRUE)
-      lines[seq_len(end - i - 1L) + i] <- ""
-      lines[[end]] <- sub("^.*?\\*/", "", lines[[end]], perl = TRUE)
-      i <- end
-    }
   }
   lines
 }

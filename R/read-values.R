@@ -34,19 +34,21 @@ decimal_evidence <- function(x) {
 #' @param table A table.
 #' @param name String: the column.
 #' @param text Character vector: its distinct numbers.
+#' @param counts Flag: are they counts, in which `1.234` is suspect too?
 #' @return "." or ",".
 #' @noRd
-column_decimal <- function(table, name, text) {
-  has_comma <- grepl(",", text, fixed = TRUE)
-  if (!any(has_comma) && !identical(table$decimal, ",")) {
+column_decimal <- function(table, name, text, counts) {
+  suspect <- (table$decimal %||% if (counts || isTRUE(table$semicolons)) "," else ".") == ","
+  if (!suspect && !any(grepl(",", text, fixed = TRUE))) {
     return(".")
   }
   proven <- decimal_evidence(text)
   if (length(proven) > 0L) {
     return(proven[[1L]])
   }
-  open <- text[grepl("[.,]", text)]
-  if (length(open) == 0L || (identical(table$decimal, ",") && !any(grepl(".", open, fixed = TRUE)))) {
+  open <- text[grepl("[.,]", text) & is_number_text(text)]
+  like_others <- identical(table$decimal, ",") && !counts && !any(grepl(".", open, fixed = TRUE))
+  if (length(open) == 0L || like_others) {
     return(",")
   }
   abort_cell(
@@ -60,9 +62,10 @@ column_decimal <- function(table, name, text) {
 #' @param options List: the arguments of `read_histories()`.
 #' @param needed Flag: refuse missing values?
 #' @param advice String: the end of the message about a value that is no number.
+#' @param counts Flag: are they numbers of animals?
 #' @return Double vector.
 #' @noRd
-column_numbers <- function(table, name, options, needed = TRUE, advice = "") {
+column_numbers <- function(table, name, options, needed = TRUE, advice = "", counts = FALSE) {
   x <- table$columns[[name]]
   if (is.numeric(x) && is.null(dim(x))) {
     if (needed && !all(is.finite(x))) abort_cell(table, name, !is.finite(x), ", but a number is needed.")
@@ -71,7 +74,7 @@ column_numbers <- function(table, name, options, needed = TRUE, advice = "") {
   x <- column_text(table, name)
   text <- unique(x)
   known <- !text %in% c(missing_number_text, options$na)
-  mark <- options$decimal %||% column_decimal(table, name, text[known])
+  mark <- options$decimal %||% column_decimal(table, name, text[known], counts)
   valid <- known & grepl(number_pattern(mark), text, perl = TRUE)
   values <- rep(NA_real_, length(text))
   plain <- gsub(if (mark == ".") "[, ']" else "[. ']", "", text[valid], perl = TRUE)
@@ -94,9 +97,7 @@ column_text <- function(table, name) {
   if (!is.atomic(x) || NCOL(x) != 1L) abort("data", "The column `", name, "` must be a plain vector.")
   if (!is.null(dim(x))) x <- as.vector(x)
   by_value(x, function(values) {
-    text <- if (is.double(values) && !is.object(values)) sprintf("%.15g", values) else as.character(values)
-    text[is.na(values)] <- "NA"
-    trim_blanks(valid_text(text))
+    trim_blanks(valid_text(replace(plain_text(values), is.na(values), "NA")))
   })
 }
 

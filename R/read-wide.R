@@ -112,11 +112,12 @@ times_in_names <- function(names, options) {
     return(dates)
   }
   times <- default_times(names, length(names))
-  numbers <- if (all(grepl("^[^0-9]*[0-9]+[^0-9]*$", names))) as.double(gsub("[^0-9]", "", names))
+  numbers <- numbers_in_names(names)
   uneven <- if (is.null(numbers)) !anyNA(years_in_names(names)) else any(diff(numbers) %% 100 != 1)
   if (uneven && times[[1L]] == 1) {
     inform_data(
-      "The occasions ", listed(names, 3L), " were taken as one unit of time apart. If they are not, give `times`."
+      "The occasions ", listed(names, 3L),
+      " were taken as one unit of time apart. If they are not, give `times`."
     )
   }
   times
@@ -136,7 +137,10 @@ column_histories <- function(table, name, n_occasions) {
   x[guarded] <- gsub("^['=]|\"", "", x[guarded])
   rounded <- grepl("^[0-9][.,]?[0-9]*[eE][+][0-9]+$", x, perl = TRUE)
   short <- if (!is.null(n_occasions)) which(nchar(x) < n_occasions)
-  if (length(short) > 0L) rounded <- rounded | grepl("^[1-9][0-9]{14}0+$", x) & !any(grepl("^[1-9][0-9]{14}0*[1-9]", x))
+  # After 15 digits a spreadsheet writes zeros; any other digit there shows that none did.
+  if (length(short) > 0L && !any(grepl("^[1-9][0-9]{14}0*[1-9]", x))) {
+    rounded <- rounded | grepl("^[1-9][0-9]{14}0+$", x)
+  }
   if (any(rounded)) {
     abort_cell(
       table, name, rounded, ": the histories were taken for numbers, which keep only 15 digits. ",
@@ -163,17 +167,24 @@ code_event_columns <- function(table, columns, options) {
   check_histories_size(length(table$line), length(columns))
   at <- match(columns, names(table$columns))
   cells <- function(j) if (table$typed) column_text(table, columns[[j]]) else table$columns[[at[[j]]]]
-  seen <- lapply(seq_along(columns), function(j) unique(cells(j)))
-  distinct <- unique(unlist(seen))
+  distinct <- character()
+  events <- matrix(0L, length(table$line), length(columns))
+  for (j in seq_along(columns)) {
+    found <- match(cells(j), distinct)
+    if (anyNA(found)) {
+      distinct <- union(distinct, cells(j)[is.na(found)])
+      found <- match(cells(j), distinct)
+    }
+    events[, j] <- found
+  }
   refuse <- function(bad, ...) {
-    j <- which(vapply(seen, function(x) any(x %in% distinct[bad]), NA))[[1L]]
-    abort_cell(table, columns[[j]], cells(j) %in% distinct[bad], ...)
+    j <- Position(function(j) any(bad[events[, j]]), seq_along(columns))
+    abort_cell(table, columns[[j]], bad[events[, j]], ...)
   }
   text <- cell_event_labels(distinct, options, refuse)
   labels <- order_event_labels(text)
   codes <- match(text, labels) - 1L
-  events <- matrix(0L, length(table$line), length(columns))
-  for (j in seq_along(columns)) events[, j] <- codes[match(cells(j), distinct)]
+  for (j in seq_along(columns)) events[, j] <- codes[events[, j]]
   list(events = events, event_labels = labels)
 }
 
@@ -186,16 +197,21 @@ cell_event_labels <- function(cells, options, refuse) {
   text <- clean_event_labels(cells)
   flag <- match(toupper(text), c("FALSE", "TRUE"))
   text[!is.na(flag)] <- flag[!is.na(flag)] - 1L
-  text[cells %in% c(setdiff(missing_text, ""), options$na)] <- NA
+  text[cells %in% c(setdiff(missing_text, ""), "NaN", "nan", options$na)] <- NA
   blank <- text %in% ""
   if (any(blank) && is.null(options$blank)) {
     if ("0" %in% text) {
-      refuse(blank, ". Give `blank = 0` if empty cells mean \"not seen\", or `blank = NA` for \"not sampled\".")
+      refuse(
+        blank, ". Give `blank = 0` if empty cells mean \"not seen\", or `blank = NA` for \"not sampled\"."
+      )
     }
-    inform_data("Took empty cells as \"not seen\", since no cell holds 0; `blank = NA` makes them \"not sampled\".")
+    inform_data(
+      "Took empty cells as \"not seen\", since no cell holds 0; `blank = NA` makes them \"not sampled\"."
+    )
   }
   text[blank] <- clean_event_labels(as.character(options$blank %||% 0))
-  number <- is_number_text(text) & grepl("[^0-9]", text) & !text %in% names(options$recode)
+  number <- (is_number_text(text) & grepl("[^0-9]", text)) | grepl("^(Inf|inf|Infinity)$", text)
+  number <- number & !text %in% names(options$recode)
   if (any(number)) refuse(number, ", but events are whole numbers from 0, or text.")
   text
 }
@@ -247,6 +263,9 @@ check_no_totals <- function(coded, place) {
     }
   }
   if (max(last) > values[[max(coded$events[-n, ], 0L, na.rm = TRUE) + 1L]]) {
-    abort("data", "The events on ", place(n), ", ", listed(last, 4L), ", are the totals of their columns. Delete that row.")
+    abort(
+      "data", "The events on ", place(n), ", ", listed(last, 4L),
+      ", are the totals of their columns. Delete that row."
+    )
   }
 }

@@ -55,7 +55,9 @@ write_histories <- function(x, path, format = NULL, ..., groups = NULL, dead = 2
   check_histories(x)
   check_path(path)
   format <- written_format(format, path)
-  if (!is.null(groups) && !format %in% c("inp", "ldld")) abort("argument", "`groups` is for MARK's formats only.")
+  if (!is.null(groups) && !format %in% c("inp", "ldld")) {
+    abort("argument", "`groups` is for MARK's formats only.")
+  }
   if (!missing(dead) && format != "ldld") abort("argument", "`dead` is for `format = \"ldld\"` only.")
   naming_file(path, "write", {
     check_destination(path, check_flag(overwrite, "overwrite"))
@@ -88,7 +90,9 @@ written_format <- function(format, path) {
 check_destination <- function(path, overwrite) {
   if (dir.exists(path)) abort("file", "This is a folder, not a file.")
   if (!dir.exists(dirname(path))) abort("file", "There is no folder `", dirname(path), "`.")
-  if (file.exists(path) && !overwrite) abort("file", "The file exists. Give `overwrite = TRUE` to replace it.")
+  if (file.exists(path) && !overwrite) {
+    abort("file", "The file exists. Give `overwrite = TRUE` to replace it.")
+  }
   if (file.exists(path) && file.access(path, 2L) != 0L) abort("file", "The file is read-only.")
 }
 

@@ -31,7 +31,10 @@ inp_lines <- function(data, groups, dead) {
   }
   id <- if (!is.null(data$id)) list(paste("/*", encode_words(data$id), "*/"))
   records <- do.call(paste, c(id, list(do.call(paste0, cells)), counts, covariates))
-  c(inp_guide(data, notes, groups, leaders), comment_lines(notes_words(notes), notes_prefix), paste0(records, ";"))
+  c(
+    inp_guide(data, notes, groups, leaders), comment_lines(notes_words(notes), notes_prefix),
+    paste0(records, ";")
+  )
 }
 
 #' @param labels Character vector: the events.
@@ -56,13 +59,17 @@ inp_groups <- function(data, groups) {
   if (is.null(groups)) {
     groups <- names(animals)[vapply(animals, function(x) is.factor(x) || is.character(x), NA)]
     few <- max(group_numbers(animals[groups], nrow(animals))) <= max_default_groups
-    if (!few) inform_data("Wrote ", listed(groups), " as numbers of levels. Choose which form groups with `groups`.")
+    if (!few) {
+      inform_data("Wrote ", listed(groups), " as numbers of levels. Choose which form groups with `groups`.")
+    }
     return(if (few) groups else character())
   }
   if (!is.character(groups) || !all(groups %in% names(animals)) || anyDuplicated(groups)) {
     abort("argument", "`groups` must name covariates of the animals, which are ", listed(names(animals)), ".")
   }
-  if (max(group_numbers(animals[groups], nrow(animals))) > 1000L) abort("limit", "The limit on groups is 1000.")
+  if (max(group_numbers(animals[groups], nrow(animals))) > 1000L) {
+    abort("limit", "The limit on groups is 1000.")
+  }
   groups
 }
 
@@ -83,7 +90,8 @@ group_numbers <- function(columns, n) {
 #' @return Character vector of numbers, "." where missing.
 #' @noRd
 inp_numbers <- function(x, note) {
-  text <- exact_text(if (is.character(x)) match(x, note$levels) else if (note$type == "Date") floor(unclass(x)) else unclass(x))
+  if (note$type == "Date") x <- as_day(x)
+  text <- exact_text(if (is.character(x)) match(x, note$levels) else unclass(x))
   replace(text, is.na(text), ".")
 }
 
@@ -105,11 +113,20 @@ live_dead_cells <- function(data, cells, dead) {
   deaths <- which(data$events == code, arr.ind = TRUE)
   bad <- deaths[deaths[, 2L] != span$last[deaths[, 1L]] | deaths[, 2L] == span$first[deaths[, 1L]], 1L]
   if (length(bad) > 0L) {
-    abort("data", "In live-dead pairs, event `", dead, "` must follow a live encounter and be the last; not so for ", record_name(data, min(bad)), ".")
+    abort(
+      "data", "In live-dead pairs, event `", dead,
+      "` must follow a live encounter and be the last; not so for ", record_name(data, min(bad)), "."
+    )
+  }
+  firsts <- data$events[cbind(seq_along(span$first), span$first)]
+  for (label in data$event_labels[setdiff(data$events, c(0L, NA, code, firsts)) + 1L]) {
+    warn("data", "Event `", label, "` was written as a live encounter. If it is a death, `recode` it first.")
   }
   dies <- lapply(seq_len(k), function(j) data$events[, j] %in% code)
   live <- Map(function(x, gone) replace(x, gone, "0"), cells, dies)
-  after <- c(Map(function(x, gone) ifelse(x == ".", ".", c("0", "1")[gone + 1L]), cells, dies)[-1L], list("0"))
+  after <- c(
+    Map(function(x, gone) ifelse(x == ".", ".", c("0", "1")[gone + 1L]), cells, dies)[-1L], list("0")
+  )
   closed <- k > 1L && isFALSE(data$occasions[["live_sampled"]][k]) && all(live[[k]] %in% c("0", "."))
   if (!closed) inform_data("The data end with live encounters, so in MARK fix `r` of the last interval at 0.")
   c(rbind(live, after))[seq_len(2L * (k - closed))]

@@ -24,18 +24,13 @@ covariate_text <- function(x) if (is.numeric(x)) exact_text(x) else as.character
 frequency_text <- function(data) paste0(c("", "-")[data$removed + 1L], exact_text(data$freq))
 
 #' @param data Histories.
-#' @return Named list: all the covariates, in the order of their notes.
-#' @noRd
-all_covariates <- function(data) c(as.list(data$animals), data$varying, as.list(data$occasions))
-
-#' @param data Histories.
 #' @param codes Character vector: how each event is written.
 #' @param as_numbers Flag: will text be written as the number of its level?
 #' @return Notes.
 #' @noRd
 histories_notes <- function(data, codes, as_numbers = FALSE) {
   covariates <- all_covariates(data)
-  kinds <- rep(c("animal", "varying", "occasion"), c(length(data$animals), length(data$varying), length(data$occasions)))
+  kinds <- covariate_kinds(data)
   list(
     times = exact_text(data$times), labels = data$labels, events = data$event_labels, codes = codes,
     has = c("id", "age")[c(!is.null(data$id), any(data$age != 0))], pairs = NULL,
@@ -51,7 +46,9 @@ histories_notes <- function(data, codes, as_numbers = FALSE) {
 covariate_note <- function(x, name, kind, as_numbers) {
   classed <- intersect(class(x), c("ordered", "factor", "Date"))
   if (length(classed) == 0L && length(setdiff(oldClass(x), "AsIs")) > 0L) {
-    abort("data", "The covariate `", name, "` is of class `", class(x)[[1L]], "`. Make it numbers, dates or text.")
+    abort(
+      "data", "The covariate `", name, "` is of class `", class(x)[[1L]], "`. Make it numbers, dates or text."
+    )
   }
   levels <- if (is.character(x) && as_numbers) sort(unique(as.vector(x)), method = "radix") else levels(x)
   list(

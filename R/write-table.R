@@ -37,14 +37,20 @@ csv_lines <- function(data) {
   columns <- noted_columns(notes)
   write <- function(x, note) {
     text <- covariate_text(x)
-    if (note$type %in% c("character", "factor", "ordered", "Date")) csv_text(text) else replace(text, is.na(text), "")
+    if (note$type %in% c("character", "factor", "ordered", "Date")) {
+      csv_text(text)
+    } else {
+      replace(text, is.na(text), "")
+    }
   }
   header <- c(columns$id, columns$events, columns$freq, columns$age, unlist(columns$covariates), notes_column)
   cells <- c(
     if (!is.null(data$id)) list(csv_text(data$id)),
     event_cells(data, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),
     list(frequency_text(data)), covariate_cells(data, notes, write),
-    list(c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(length(data$freq) - 1L)))
+    list(
+      c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(length(data$freq) - 1L))
+    )
   )
   lines <- c(paste(csv_text(header), collapse = ","), do.call(paste, c(cells, sep = ",")))
   # Without a byte-order mark, Excel does not take a file as UTF-8.

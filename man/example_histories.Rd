@@ -21,12 +21,13 @@ must be installed. See also \link{stork} and \link{boar_simulated}, which need n
    \code{name} \tab Animals \tab Occasions \tab Events \tab Collected by \cr
    \code{"titi"} \tab 1,013 sooty shearwaters \tab 7 years \tab 1 non-breeder, 2 breeder \tab L. Richdale \cr
    \code{"dipper"} \tab 294 dippers \tab 1981 to 1987 \tab 1 caught \tab G. Marzolin \cr
-   \code{"goose"} \tab 21,435 Canada geese \tab 1984 to 1989 \tab 1 mid-Atlantic, 2 Chesapeake, 3 Carolinas \tab J. Hestbeck \cr
+   \code{"goose"} \tab 21,435 Canada geese \tab 1984 to 1989 \tab 1 to 3, the site \tab J. Hestbeck \cr
    \code{"wolf"} \tab 160 wolves \tab 35 quarters from spring 1995 \tab 1 genotyped \tab ONCFS \cr
 }
 
 
-The dippers have the factor \code{sex}. The times of the wolves are in years, so their
+The dippers have the factor \code{sex}. The geese winter in the mid-Atlantic (1), the
+Chesapeake (2) and the Carolinas (3). The times of the wolves are in years, so their
 rates are annual. Their occasions have the factors \code{season} and \code{year}; a year is
 four successive occasions, named by its spring.
 }

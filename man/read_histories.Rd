@@ -126,7 +126,7 @@ release, of the occasion of the next encounter, and of the number released.
 
 \item{encoding}{The encoding of a text file, as in \code{\link[=iconvlist]{iconvlist()}}.}
 
-\item{sheet}{The name or number of the sheet of a workbook; the first by default.}
+\item{sheet}{The name or number of the sheet of a workbook, if several hold data.}
 
 \item{animals}{A data frame of covariates with a row per record. A matrix
 column is taken as a covariate in \code{varying}.}
@@ -259,10 +259,10 @@ release_year,released,2002,2003
 
 The long form has a row per release and occasion of the next encounter, and a
 column of counts for each kind of encounter. Event 1 is the live kind (named
-\code{alive}, \code{resighted} or \code{recaptured}), and the causes of death are 2, 3 and so on.
-The wide form has a column per occasion and needs \code{dead = TRUE} or \code{FALSE}; a
-column \code{never} may replace \code{released}. In either, a column \code{cause} may give the
-kind of each row, and columns of text set releases apart as covariates.
+\code{alive}, \code{resighted} or \code{recaptured}), and the causes of death that \code{dead} names are 2, 3
+and so on. The wide form has a column per occasion and needs \code{dead = TRUE} or
+\code{FALSE}; a column \code{never} may replace \code{released}. In either, a column \code{cause} may
+give the kind of each row, and columns of text set releases apart as covariates.
 
 Each cell becomes a history that ends at its encounter, removed if alive. This
 keeps the likelihood of any model in which animals have no hidden differences.
