@@ -32,6 +32,16 @@ static void weigh(graph *g, const int32_t n, const int32_t *by, int32_t *x) {
   }
 }
 
+/* A state that a lane's events rule out has the value 0, but its adjoint would grow with every
+ * occasion of a long gap, and overflow. x * x / (x + tiny) is x, but has no slope at 0. */
+static void flatten_zeros(graph *g, const int32_t n, int32_t *x) {
+  const int32_t tiny = graph_constant(g, 1e-300);
+  for (int32_t i = 0; i < n; i++) {
+    const int32_t inverse = graph_unary(g, OP_RECIPROCAL, graph_add(g, x[i], tiny));
+    x[i] = graph_multiply(g, x[i], graph_multiply(g, x[i], inverse));
+  }
+}
+
 static void add_guards(matrices *m, lane_group *group, const stage s, const int32_t t) {
   const int32_t profile = m->p->histories.profile[group->first_history];
   const int_list guards = matrices_steps(m, s, profile, t)->guards;
@@ -81,6 +91,7 @@ static void build_group(move_set *moves, lane_group *group) {
     }
     if ((end - t + 1) % RESCALE_EVERY == 0) {
       list_add(&group->factors, vector_rescale(m->g, n_states, ahead));
+      flatten_zeros(m->g, n_states, ahead);
     }
   }
   emission(m, group, first, matrices_first_encounter(m, profile, first), next);
