@@ -132,6 +132,8 @@ delta_summary <- function(fit, quantity, level) {
   limit <- if (quantity$scale == "probability") {
     if (!all(value > -wall_distance & value < 1 + wall_distance)) refuse_improper(value)
     value <- pmin(pmax(value, 0), 1)
+    at_edge <- status == "boundary" & pmin(value, 1 - value) < wall_distance
+    value[at_edge] <- round(value[at_edge])
     function(sign) stats::plogis(stats::qlogis(value) + sign * half / (value * (1 - value)))
   } else {
     function(sign) value * exp(sign * half / value)
@@ -165,6 +167,7 @@ quantity_status <- function(fit, quantity, value, slopes, se) {
   status[open$flat] <- "not identifiable"
   status[edge | open$held] <- "boundary"
   status[open$redundant] <- "not identifiable"
-  status[quantity$fixed] <- "fixed"
+  constant <- distance >= boundary_distance & rowSums(abs(slopes)) == 0
+  status[quantity$fixed | constant] <- "fixed"
   status
 }

@@ -20,6 +20,10 @@ given_coefficients <- function(plan, parameters, coefficients) {
   }
   check_not_fixed(names(parameters), plan)
   known <- intersect(names(coefficients), names(values))
+  if (!all(is.na(values[known]))) {
+    twice <- known[!is.na(values[known])]
+    abort("parameters", "`parameters` already decides ", listed(twice), ", which `coefficients` gives too.")
+  }
   values[known] <- coefficients[known]
   drawn <- Filter(function(block) anyNA(values[block$columns]), plan$effects)
   absent <- c(
@@ -118,10 +122,13 @@ given_probabilities <- function(plan, parameter, parameters) {
   cells <- which(plan$layout$cells$parameter == parameter)
   places <- lapply(predictor$places, `[`, predictor$places$cell %in% cells)
   out <- array(NA_real_, dim(plan$contexts$fixed))
+  sites <- if (length(values) > 1L || !is.null(names(values))) reached_sites(plan, cells, "unit")
   if (length(values) == 1L) {
+    # A name that is one row's, among several, is not meant for all.
+    free <- lapply(sites$table, `[`, (sites$context + nrow(out) * (sites$cell - 1L)) %in% places$index)
+    if (any(names(values) %in% row_names(free))) in_row_order(values, free, parameter)
     return(replace(out, places$index, values))
   }
-  sites <- reached_sites(plan, cells, "unit")
   index <- sites$context + nrow(out) * (sites$cell - 1L)
   free <- index %in% places$index
   if (length(values) != sum(free)) {
@@ -131,11 +138,38 @@ given_probabilities <- function(plan, parameter, parameters) {
       if (sum(free) > 1L) paste0(", or ", sum(free), " for ", listed(rows, 12L)), "."
     )
   }
-  out[index[free]] <- values
+  out[index[free]] <- in_row_order(values, lapply(sites$table, `[`, free), parameter)
   key <- group_ids(value_keys(plan, places), length(places$cell))
   shown <- !is.na(out[places$index])
   hidden <- places$index[!shown]
   replace(out, hidden, out[places$index[shown]][match(key[!shown], key[shown])])
+}
+
+#' @param values Numeric vector, maybe named.
+#' @param table Named list: the variables of the rows that they are for.
+#' @inheritParams given_probabilities
+#' @return `values`, in the order of the rows.
+#' @noRd
+in_row_order <- function(values, table, parameter) {
+  given <- names(values)
+  if (is.null(given) && sum(dim(values) > 1L) < 2L) {
+    return(values)
+  }
+  rows <- row_names(table)
+  if (!setequal(given, rows) || anyDuplicated(rows)) {
+    abort(
+      "parameters", "`", parameter, "` must be a vector for ", listed(rows, 12L),
+      ": with these names, or with none and in this order."
+    )
+  }
+  values[rows]
+}
+
+#' @inheritParams in_row_order
+#' @return Character vector: the name of each row, such as `"F:1990"`.
+#' @noRd
+row_names <- function(table) {
+  do.call(paste, c(unname(table[!grepl("(", names(table), fixed = TRUE)]), sep = ":"))
 }
 
 #' @param predictor One of the plan's.

@@ -70,7 +70,10 @@ panel_estimates <- function(name, fit, plan, level) {
   }
   symbol <- features[[1L]]$symbols[[1L]]
   values <- features[[1L]]$inputs[[symbol]]
-  grid <- table[rep(seq_len(nrow(table)), each = 50L), , drop = FALSE]
+  others <- setdiff(names(table), c(symbol, "estimate", "se", "lower", "upper", "status"))
+  of_symbol <- grepl("(", others, fixed = TRUE) & grepl(symbol, others, fixed = TRUE)
+  grid <- unique(table[others[!of_symbol]])
+  grid <- grid[rep(seq_len(nrow(grid)), each = 50L), , drop = FALSE]
   grid[[symbol]] <- seq(min(values), max(values), length.out = 50L)
   `attr<-`(stats::predict(fit, grid, name, level), "curve", symbol)
 }
@@ -161,8 +164,9 @@ estimates_panel <- function(table, data, ...) {
   frame <- list(
     x = NA, xlim = range(x) + if (axis$joined) 0 else c(-0.5, 0.5), ylim = c(0, top * if (n > 1L) 1.2 else 1),
     xlab = axis$title, ylab = if (growth) "Rate" else "Probability", main = table$parameter[[1L]],
-    xaxt = if (axis$joined) "s" else "n", bty = "l"
+    xaxt = if (axis$joined) "s" else "n", yaxp = if (!growth && top > 0.8) c(0, 1, 5), bty = "l"
   )
+  if ("ylim" %in% ...names()) frame$yaxp <- NULL
   do.call(graphics::plot, utils::modifyList(frame, list(...)))
   if (!axis$joined) graphics::axis(1L, seq_along(axis$labels), axis$labels)
   colours <- series_colours(n)

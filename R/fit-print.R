@@ -66,7 +66,9 @@ print_estimates <- function(table, most) {
     print(format_estimates(shown), row.names = FALSE, right = FALSE)
   }
   if (length(hidden) > 0L) {
-    cat("\nestimates() lists ", toString(intersect(table$parameter, hidden)), "\n", sep = "")
+    hidden <- intersect(table$parameter, hidden)
+    counts <- paste(sizes[hidden], "values of", hidden)
+    cat("\nNot shown: ", toString(counts), ". See estimates().\n", sep = "")
   }
 }
 

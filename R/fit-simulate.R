@@ -10,13 +10,17 @@
 #' encounters, so an m-array gives an m-array. [model_pradel()] also draws the first occasions, for
 #' the same number of animals. An MCMC fit takes one posterior draw for each data set.
 #'
+#' A covariate by animal and occasion counts as unknown after the real animal's death or removal. If
+#' the model uses one, the simulated animal is not sampled from then on.
+#'
 #' @param object A fit or a model.
 #' @param nsim Integer: the number of data sets.
 #' @param seed `NULL`, or a seed that is set for this call alone.
 #' @param parameters Named list of probabilities, one element for each parameter that is not fixed:
 #'   one value, or one for each row that [estimates()] would list without the fixed ones. That is by
 #'   state, then by covariate, and last by time; a wrong length gives an error that shows the rows.
-#'   The values must be ones that the formulas can give.
+#'   Names, such as `c(M = 0.6, F = 0.8)`, are matched to the rows, with `:` between variables. The
+#'   values must be ones that the formulas can give.
 #' @param coefficients Named vector of coefficients on the scale of the link, as from `coef()`. Use
 #'   it in place of `parameters` for covariates with many values. For a random effect give its
 #'   standard deviation and correlations, named as in the draws of [fit_mcmc()], here or in `parameters`.
@@ -41,6 +45,7 @@ simulate.multievent_model <- function(object, nsim = 1, seed = NULL, parameters 
                                       releases = NULL, data = NULL, ...) {
   check_no_dots(...)
   check_model(object)
+  check_count(nsim, "nsim")
   if (is.null(releases) == is.null(data)) {
     abort(
       "argument", "Give either `releases`, the animals marked at each occasion, or `data` to take them from."

@@ -15,6 +15,12 @@
 #' @examples
 #' model_mortality(p ~ time, fixed(p = 0, where = Age < 4), causes = c("power", "other"))
 fixed <- function(..., where = NULL) {
+  if (is.null(...names()) || !all(nzchar(...names(), keepNA = TRUE) %in% TRUE)) {
+    abort(
+      "formula", "fixed() takes parameters by name, and a condition as `where`: ",
+      "`fixed(p = 0, where = Age < 4)`."
+    )
+  }
   values <- check_fixed_values(list(...))
   where <- substitute(where)
   if (is.character(where)) abort("formula", "`where` is a condition such as `Age < 4`, without quotes.")
@@ -29,9 +35,6 @@ fixed <- function(..., where = NULL) {
 #' @return Named double vector.
 #' @noRd
 check_fixed_values <- function(values) {
-  if (length(values) == 0L || is.null(names(values)) || !all(nzchar(names(values)))) {
-    abort("formula", "fixed() takes parameters by name, as in `fixed(p = 0, where = Age < 4)`.")
-  }
   if (anyDuplicated.default(names(values))) {
     abort("formula", "fixed() has two values for `", names(values)[duplicated(names(values))][[1L]], "`.")
   }
@@ -57,16 +60,29 @@ read_formulas <- function(items) {
     } else if (inherits(item, "formula")) {
       found$formulas <- c(found$formulas, list(read_formula(item, name)))
     } else if (is.list(item) && !is.object(item)) {
+      # RMark's way: `phi = list(formula = ~time)`.
+      if (nzchar(name) && identical(names(item), "formula")) names(item) <- name
       found <- Map(c, found, read_formulas(item))
     } else if (!is.null(item)) {
-      if (nzchar(name)) abort("argument", "Unknown argument: `", name, "`.")
-      abort(
-        "formula", "A model takes formulas such as `phi ~ time` and calls of fixed(), not an object of ",
-        "class `", class(item)[[1L]], "`. Its other arguments must be named."
-      )
+      refuse_item(item, name)
     }
   }
   found
+}
+
+#' @param item An element of a constructor's dots that is no formula or fixed value.
+#' @param name String: its name, or "".
+#' @noRd
+refuse_item <- function(item, name) {
+  if (nzchar(name)) {
+    known <- is_number(item) && item >= 0 && item <= 1
+    hint <- if (known) paste0(" To fix a parameter, write `fixed(", name, " = ", item, ")`.")
+    abort("argument", "Unknown argument: `", name, "`.", hint)
+  }
+  abort(
+    "formula", "A model takes formulas such as `phi ~ time` and calls of fixed(), not an object of ",
+    "class `", class(item)[[1L]], "`. Its other arguments must be named."
+  )
 }
 
 #' @param formula Formula.

@@ -25,7 +25,8 @@
 #'
 #' The likelihood is conditioned on the first encounter. `initial` gives the states of newly marked
 #' animals, and each state's event probabilities are rescaled over the events other than 0. With
-#' `initial = NULL` the first state is given too, as in MARK; each event must then reveal the state.
+#' `initial = NULL` the first event and its state are given too, as in MARK; each event must then
+#' reveal the state.
 #'
 #' # Unequal intervals
 #'
@@ -162,7 +163,7 @@ check_links <- function(links, parameters) {
   }
   links[links %in% "mlogit"] <- "logit"
   for (name in names(links)) {
-    all_links[[name]] <- check_choice(links[[name]], paste("the link of", name), link_names)
+    all_links[[name]] <- check_choice(links[[name]], paste0("links[\"", name, "\"]"), link_names)
   }
   all_links
 }
@@ -277,6 +278,6 @@ update.multievent_model <- function(object, ..., links = NULL) {
   check_formula_parameters(given, model$parameters)
   model$formulas <- complete_formulas(replace_formulas(model$formulas, given$formulas), model$parameters)
   model$fixed <- c(model$fixed, given$fixed)
-  model$links[names(links)] <- check_links(links, model$parameters)[names(links)]
+  model$links[names(unlist(links))] <- check_links(links, model$parameters)[names(unlist(links))]
   check_model_formulas(model)
 }

@@ -3,6 +3,47 @@
 
 longest_constant <- 100L
 
+# A term that calls one of these may depend on the order of its rows, which means nothing.
+sequence_functions <- c(
+  "c", ":", "seq", "seq_len", "seq_along", "rep", "rev", "sort", "cumsum", "cumprod", "diff", "lag"
+)
+
+#' @param x Any object.
+#' @return `x`; as numbers if it is an unordered factor of numbers, such as `time` or `age`.
+#' @noRd
+label_numbers <- function(x) {
+  if (!is.factor(x) || is.ordered(x)) {
+    return(x)
+  }
+  numbers <- suppressWarnings(as.double(levels(x)))
+  if (anyNA(numbers)) x else numbers[x]
+}
+
+#' @param a,b The sides of `==` or `!=`.
+#' @noRd
+check_equal_lengths <- function(a, b) {
+  if (length(a) != length(b) && min(length(a), length(b)) > 1L) {
+    stop("to test for several values, use `%in%`.", call. = FALSE)
+  }
+}
+
+# Comparisons as terms see them: `time > 1990` goes by the labels, and nothing is recycled.
+comparisons <- list2env(parent = baseenv(), list(
+  "<" = function(a, b) label_numbers(a) < label_numbers(b),
+  "<=" = function(a, b) label_numbers(a) <= label_numbers(b),
+  ">" = function(a, b) label_numbers(a) > label_numbers(b),
+  ">=" = function(a, b) label_numbers(a) >= label_numbers(b),
+  "==" = function(a, b) check_equal_lengths(a, b) %||% (a == b),
+  "!=" = function(a, b) check_equal_lengths(a, b) %||% (a != b)
+))
+
+#' @param scope List from `capture_scope()`.
+#' @return Environment in which to evaluate its terms.
+#' @noRd
+scope_environment <- function(scope) {
+  list2env(Map(restore_captured, scope, names(scope)), parent = comparisons)
+}
+
 #' What an expression needs from its environment
 #' @param expr A call or symbol.
 #' @param env Environment.
@@ -87,10 +128,13 @@ evaluate_variable <- function(expr, columns, scope, n) {
   if (is.symbol(expr)) {
     return(columns[[as.character(expr)]])
   }
-  env <- list2env(Map(restore_captured, scope, names(scope)), parent = baseenv())
+  env <- scope_environment(scope)
+  refuse <- function(problem) {
+    abort("formula", "The term `", expression_label(expr), "` failed: ", conditionMessage(problem))
+  }
   run <- function(columns) {
-    withCallingHandlers(eval(expr, columns, env), error = function(e) {
-      abort("formula", "The term `", expression_label(expr), "` failed: ", conditionMessage(e))
+    withCallingHandlers(eval(expr, columns, env), error = refuse, warning = function(w) {
+      if (is_call_to(conditionCall(w), "Ops.factor")) refuse_factor_sums(expr, columns)
     })
   }
   value <- run(columns)
@@ -100,9 +144,26 @@ evaluate_variable <- function(expr, columns, scope, n) {
     )
   }
   long <- setdiff(intersect(names(scope)[lengths(scope) > 1L], all.vars(expr)), names(columns))
-  if (length(long) > 0L) check_not_recycled(value, run, columns, expr, long)
+  if (length(long) > 0L || any(called_names(expr) %in% sequence_functions)) {
+    check_not_recycled(value, run, columns, expr, long)
+  }
   oldClass(value) <- setdiff(oldClass(value), "AsIs")
   value
+}
+
+#' @param expr A call that does arithmetic on a factor.
+#' @inheritParams evaluate_variable
+#' @noRd
+refuse_factor_sums <- function(expr, columns) {
+  factors <- names(Filter(is.factor, columns))
+  numeric_forms <- c(time = "Time", age = "Age", cohort = "Cohort")
+  forms <- numeric_forms[names(numeric_forms) %in% factors]
+  abort(
+    "formula", "The term `", expression_label(expr), "` treats a factor as a number",
+    if (length(factors) > 0L) paste0(": ", listed(factors)), ".",
+    if (length(forms) > 0L) paste0(" The numeric form is ", listed(forms), "."),
+    if (any(forms != "Age")) " It counts from 0 at the first occasion."
+  )
 }
 
 #' Refuse a term whose values depend on the order of the rows
@@ -115,9 +176,14 @@ check_not_recycled <- function(value, run, columns, expr, long) {
   turned <- c(seq_len(NROW(value))[-1L], 1L)
   again <- suppressWarnings(run(lapply(columns, take_rows, turned)))
   if (!isTRUE(all.equal(as.vector(take_rows(value, turned)), as.vector(again)))) {
+    fault <- if (length(long) > 0L) {
+      paste0("takes ", listed(long), " from the workspace, row by row")
+    } else {
+      "depends on the order of the rows"
+    }
     abort(
-      "formula", "The term `", expression_label(expr), "` takes ", listed(long),
-      " from the workspace, row by row. Put covariates in the data, with as_histories()."
+      "formula", "The term `", expression_label(expr), "` ", fault, ". Put covariates in the data, with ",
+      "as_histories(), and test for several values with `%in%`."
     )
   }
 }

@@ -85,8 +85,12 @@ complete_inputs <- function(inputs, plan) {
 #' @noRd
 new_intervals <- function(inputs, plan, shift, n) {
   lengths <- interval_lengths(plan)
-  if (is.numeric(inputs[["interval"]]) && all(is.finite(inputs[["interval"]]) & inputs[["interval"]] > 0)) {
-    return(inputs[["interval"]])
+  given <- inputs[["interval"]]
+  if (!is.null(given)) {
+    if (!is.numeric(given) || !all(is.finite(given) & given > 0)) {
+      abort("newdata", "`interval` in `newdata` must be positive numbers.")
+    }
+    return(given)
   }
   if (!is.null(inputs[["time"]])) {
     return(lengths[pmax(match(unclass(inputs[["time"]]), plan$study$occasion) - shift, 1L)])
@@ -221,8 +225,8 @@ evaluate_beside_fit <- function(variable, predictor, inputs, n) {
   old <- predictor$training[[variable$label]]
   if (variable$kind != "table") old <- list(inputs = variable$inputs, distinct = variable$value)
   n_old <- NROW(old$distinct)
-  joined <- Map(join_inputs, old$inputs, inputs)
-  expr <- stats::makepredictcall(old$distinct, variable$expr)
+  joined <- Map(join_inputs, old$inputs, inputs, names(inputs))
+  expr <- freeze_term(variable$expr, old$inputs, scope_environment(variable$origin$scope), old$distinct)
   value <- evaluate_variable(expr, joined, variable$origin$scope, n_old + n)
   if (isTRUE(all.equal(as.vector(take_rows(value, seq_len(n_old))), as.vector(old$distinct)))) {
     return(take_rows(value, n_old + seq_len(n)))
@@ -232,16 +236,42 @@ evaluate_beside_fit <- function(variable, predictor, inputs, n) {
   if (anyNA(seen)) {
     abort(
       "newdata", "The term `", variable$label, "` depends on all the values it is given, so it cannot ",
-      "take new ones. Use scale(), or write its constants as numbers."
+      "take new ones. Write its constants as numbers."
     )
   }
   take_rows(old$distinct, seen)
 }
 
+#' Write into a term what it took from the fit's data: means, scales and knots, at any depth
+#' @param expr A call, symbol or constant.
+#' @param inputs Named list: the fit's values of its variables.
+#' @param env Environment from `scope_environment()`.
+#' @param value Its value there, if that is known.
+#' @return A call, symbol or constant.
+#' @noRd
+freeze_term <- function(expr, inputs, env, value = NULL) {
+  if (!is.call(expr) || is_call_to(expr, "function") || !any(all.vars(expr) %in% names(inputs))) {
+    return(expr)
+  }
+  value <- value %||% tryCatch(suppressWarnings(eval(expr, inputs, env)), error = function(e) NULL)
+  if (is.null(value) || !is.atomic(value)) {
+    return(expr)
+  }
+  if (NROW(value) != length(inputs[[1L]])) {
+    return(value)
+  }
+  for (k in which(vapply(as.list(expr), is.call, NA)[-1L]) + 1L) {
+    expr[[k]] <- freeze_term(expr[[k]], inputs, env)
+  }
+  stats::makepredictcall(value, expr)
+}
+
 #' @param before,new Vectors or factors: a variable in the fit, and in `newdata`.
+#' @param symbol String: its name.
 #' @return Both, in the form of `before`.
 #' @noRd
-join_inputs <- function(before, new) {
+join_inputs <- function(before, new, symbol) {
+  if (is.numeric(before)) check_new_levels(new, NULL, symbol)
   if (is.factor(new)) new <- as.character(new)
   if (!is.factor(before)) {
     return(c(before, new))
@@ -255,6 +285,7 @@ join_inputs <- function(before, new) {
 #' @noRd
 new_growth_sites <- function(plan, cells, newdata, per) {
   later <- as.list(newdata)
+  needed <- unlist(lapply(row_variables(plan, cells[[2L]]), `[[`, "symbols"))
   data <- plan$study$data
   if (!is.null(later[["time"]])) {
     later[["time"]] <- data$labels[unclass(complete_inputs(later["time"], plan)[["time"]]) + 1L]
@@ -264,9 +295,16 @@ new_growth_sites <- function(plan, cells, newdata, per) {
   }
   for (symbol in intersect(c("Time", names(data$occasions)), names(later))) later[[symbol]] <- NULL
   for (symbol in names(data$occasions)) later[[symbol]] <- newdata[[paste0(symbol, "_next")]]
-  if (!is.null(newdata[["Time"]])) {
+  if (!is.null(newdata[["Time"]]) && "Time" %in% needed) {
     step <- new_intervals(complete_inputs(as.list(newdata), plan), plan, 0L, nrow(newdata))
     later[["Time"]] <- newdata[["Time"]] + step
+  }
+  absent <- setdiff(intersect(needed, names(data$occasions)), names(later))
+  if (length(absent) > 0L && is.null(later[["time"]])) {
+    abort(
+      "newdata", "Seniority takes its covariates from the end of the interval, so `newdata` needs `time` or ",
+      listed(paste0(absent, "_next")), "."
+    )
   }
   later <- covariate_frame(later, nrow(newdata))
   list(new_sites(plan, cells[[1L]], newdata, per), new_sites(plan, cells[[2L]], later, per))

@@ -6,16 +6,26 @@
 #' @return List of `x` (design rows by all coefficients) and `offset`.
 #' @noRd
 typical_design <- function(predictor, plan) {
-  x <- predictor$x
+  shown_design(predictor, plan, seq_len(predictor$n_rows), list())
+}
+
+#' @param rows Integer vector: design rows.
+#' @param columns Named list of values by element of `rows`. Features take these, or else their means.
+#' @inheritParams typical_design
+#' @return As `typical_design()`, for `rows`.
+#' @noRd
+shown_design <- function(predictor, plan, rows, columns) {
+  x <- predictor$x[rows, , drop = FALSE]
   for (variable in predictor$variables) {
-    if (variable$kind != "feature" || predictor$n_rows == 0L) next
-    at_mean <- new_variable_values(variable, predictor, typical_inputs(variable, plan), 1L)
-    multiplier <- vapply(predictor$features, function(product) {
-      if (variable$label %in% names(product)) at_mean[[product[[variable$label]]]] else 1
-    }, 0)
-    x <- x * rep(multiplier, each = nrow(x))
+    if (variable$kind != "feature" || length(rows) == 0L) next
+    inputs <- c(columns, lapply(typical_inputs(variable, plan), rep.int, length(rows)))
+    value <- as.matrix(new_variable_values(variable, predictor, inputs, length(rows)))
+    for (j in seq_len(ncol(x))) {
+      product <- predictor$features[[j]]
+      if (variable$label %in% names(product)) x[, j] <- x[, j] * value[, product[[variable$label]]]
+    }
   }
-  widen_design(x, predictor$slots$effects, predictor, plan)
+  widen_design(x, lapply(predictor$slots$effects, `[`, rows), predictor, plan)
 }
 
 #' @param x Double matrix with the predictor's kept columns.
@@ -80,16 +90,37 @@ value_keys <- function(plan, places) {
 #' @noRd
 describe_places <- function(plan, places, variables) {
   features <- vapply(variables, function(variable) variable$kind == "feature", NA)
-  symbols <- unique.default(unlist(lapply(variables[!features], `[[`, "symbols")))
+  dated <- unlist(lapply(variables[features], function(x) x$symbols[x$levels == "occasion"]))
+  symbols <- unique.default(c(unlist(lapply(variables[!features], `[[`, "symbols")), dated))
   symbols <- as.character(symbols[symbols != "parameter"])
   columns <- place_values(symbols, places, plan$study, plan$layout$cells)
+  lowest <- lowest_of_classes(plan, places, variables)
+  columns[names(lowest)] <- lowest
   for (variable in variables[features]) {
     means <- typical_inputs(variable, plan)
     means <- means[!names(means) %in% names(columns)]
     columns[names(means)] <- lapply(means, rep.int, length(places$cell))
   }
   bare <- unlist(lapply(variables, function(variable) if (is.symbol(variable$expr)) variable$symbols))
-  list(columns = columns, plain = names(columns) %in% bare | !vapply(columns, is.numeric, NA))
+  list(columns = columns, plain = names(columns) %in% c(bare, dated) | !vapply(columns, is.numeric, NA))
+}
+
+#' Numbers by animal that only stand within terms such as `cut(mass, 3)`
+#' @inheritParams describe_places
+#' @return Named list of columns by place: the values of the lowest animal that shares its terms.
+#' @noRd
+lowest_of_classes <- function(plan, places, variables) {
+  kinds <- vapply(variables, `[[`, "", "kind")
+  by_animal <- variables[kinds == "animal"]
+  if (!any(vapply(by_animal, function(variable) is.call(variable$expr), NA))) {
+    return(list())
+  }
+  inputs <- unlist(lapply(by_animal, `[[`, "inputs"), recursive = FALSE)
+  inputs <- inputs[!duplicated.default(names(inputs))]
+  placed <- names(inputs) %in% unlist(lapply(variables[kinds == "table"], `[[`, "symbols"))
+  id <- group_ids(c(lapply(by_animal, `[[`, "value"), inputs[placed]), length(plan$study$row))
+  sorted <- do.call(order, c(unname(lapply(inputs, unclass)), method = "radix"))
+  lapply(inputs, take_rows, sorted[match(id[places$record], id[sorted])])
 }
 
 #' One place for each distinct value, in reading order
@@ -105,8 +136,9 @@ distinct_places <- function(described, keys, n) {
     return(group_firsts(id))
   }
   last <- names(columns) %in% c("time", "Time")
-  first <- names(columns) %in% cell_symbols
-  by <- c(columns[first], columns[!first & !last], columns[last])
+  leading <- intersect(c("class", "state", "to"), names(columns))
+  middle <- setdiff(names(columns)[!last], c(leading, "interval"))
+  by <- columns[unique.default(c(leading, middle, names(columns)[last], names(columns)))]
   sorted <- do.call(order, c(unname(lapply(by, unclass)), method = "radix"))
   sorted[!duplicated.default(id[sorted])]
 }
@@ -118,22 +150,54 @@ distinct_places <- function(described, keys, n) {
 reached_sites <- function(plan, cells, per) {
   places <- cell_places(plan, cells)
   n <- length(places$cell)
-  described <- describe_places(plan, places, row_variables(plan, cells))
+  variables <- row_variables(plan, cells)
+  described <- describe_places(plan, places, variables)
   if (per == "interval" && any(plan$layout$rows$stay[plan$layout$cells$row[cells]] > 0L)) {
     described <- add_column(described, "interval", plan$contexts$interval[places$context])
   }
+  described <- label_shares(described, plan, places)
   keys <- value_keys(plan, places)
   chosen <- distinct_places(described, keys, n)
   for (symbol in setdiff(c("state", "to"), names(described$columns))) {
-    if (!anyDuplicated.default(group_ids(lapply(described$columns, take_rows, chosen), length(chosen)))) break
+    if (tells_apart(plan, places, chosen, described, variables)) break
     described <- add_column(described, symbol, take_rows(plan$layout$cells[[symbol]], places$cell))
     chosen <- distinct_places(described, keys, n)
   }
   table <- lapply(described$columns, take_rows, chosen)
+  table <- table[order(match(names(table), c("class", "state", "to")))]
   c(
     list(table = c(table, class_columns(plan, places$index[chosen], cells[[1L]]))),
-    context_sites(plan, places$context[chosen], places$cell[chosen], per)
+    context_sites(plan, places$context[chosen], places$cell[chosen], per, table)
   )
+}
+
+#' Do the variables shown tell the rows apart, by more than the numbers that stand for a class?
+#' @param chosen Integer vector from `distinct_places()`.
+#' @inheritParams describe_places
+#' @inheritParams distinct_places
+#' @return Flag.
+#' @noRd
+tells_apart <- function(plan, places, chosen, described, variables) {
+  columns <- described$columns[described$plain]
+  for (variable in if (length(chosen) > 1L && !all(described$plain)) variables) {
+    if (variable$kind != "feature") columns <- c(columns, list(variable_at(variable, places, plan)$value))
+  }
+  !anyDuplicated.default(group_ids(lapply(columns, take_rows, chosen), length(chosen)))
+}
+
+#' A share of the newly marked means nothing without its state or class, so always show that
+#' @inheritParams distinct_places
+#' @inheritParams value_keys
+#' @return `described`.
+#' @noRd
+label_shares <- function(described, plan, places) {
+  cells <- plan$layout$cells
+  initial <- length(places$cell) > 0L && all(cells$row[places$cell] == 1L)
+  if (!initial || any(cell_symbols %in% names(described$columns))) {
+    return(described)
+  }
+  symbol <- if (plan$model$classes > 1L) "class" else "state"
+  add_column(described, symbol, take_rows(cells[[symbol]], places$cell))
 }
 
 #' @inheritParams distinct_places
@@ -163,19 +227,19 @@ class_columns <- function(plan, index, cell) {
 }
 
 #' @param context,cell Integer vectors.
+#' @param columns Named list: the values that the sites show.
 #' @inheritParams reached_sites
 #' @return Sites for `site_functions()`.
 #' @noRd
-context_sites <- function(plan, context, cell, per) {
-  designs <- list()
+context_sites <- function(plan, context, cell, per, columns) {
   mate <- function(rows, cell) {
     predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
-    design <- designs[[predictor$name]] %||% typical_design(predictor, plan)
-    designs[[predictor$name]] <<- design
     row <- plan$contexts$entry[context[rows], cell] + 1L - predictor$first_row
+    free <- which(row > 0L)
+    design <- shown_design(predictor, plan, row[free], lapply(columns, take_rows, rows[free]))
     x <- matrix(0, length(rows), ncol(design$x))
-    x[row > 0L, ] <- design$x[row[row > 0L], ]
-    offset <- c(0, design$offset)[pmax(row, 0L) + 1L]
+    x[free, ] <- design$x
+    offset <- replace(numeric(length(rows)), free, design$offset)
     list(x = x, offset = offset, fixed = plan$contexts$fixed[context[rows], cell])
   }
   interval <- if (per == "interval") plan$contexts$interval[context]
@@ -201,9 +265,13 @@ growth_sites <- function(plan, cells, per) {
   }
   if (per == "interval") described <- add_column(described, "interval", plan$contexts$interval[start$context])
   chosen <- distinct_places(described, c(value_keys(plan, start), value_keys(plan, end)), length(start$cell))
-  sites <- lapply(cells, function(cell) {
-    context_sites(plan, start$context[chosen], rep(cell, length(chosen)), per)
-  })
-  sites[[1L]]$table <- lapply(described$columns, take_rows, chosen)
+  table <- lapply(described$columns, take_rows, chosen)
+  later <- lapply(later, take_rows, chosen)
+  by_animal <- setdiff(names(later), c("time", "Time", names(plan$study$data$occasions)))
+  later[by_animal] <- table[by_animal]
+  sites <- Map(function(cell, columns) {
+    context_sites(plan, start$context[chosen], rep(cell, length(chosen)), per, columns)
+  }, cells, list(table, later))
+  sites[[1L]]$table <- table
   sites
 }

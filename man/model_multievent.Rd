@@ -64,7 +64,8 @@ come from; printing the model shows the labels that \code{state} and \code{to} w
 \section{The first encounter}{
 The likelihood is conditioned on the first encounter. \code{initial} gives the states of newly marked
 animals, and each state's event probabilities are rescaled over the events other than 0. With
-\code{initial = NULL} the first state is given too, as in MARK; each event must then reveal the state.
+\code{initial = NULL} the first event and its state are given too, as in MARK; each event must then
+reveal the state.
 }
 
 \section{Unequal intervals}{

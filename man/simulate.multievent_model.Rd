@@ -28,7 +28,8 @@
 \item{parameters}{Named list of probabilities, one element for each parameter that is not fixed:
 one value, or one for each row that \code{\link[=estimates]{estimates()}} would list without the fixed ones. That is by
 state, then by covariate, and last by time; a wrong length gives an error that shows the rows.
-The values must be ones that the formulas can give.}
+Names, such as \code{c(M = 0.6, F = 0.8)}, are matched to the rows, with \code{:} between variables. The
+values must be ones that the formulas can give.}
 
 \item{coefficients}{Named vector of coefficients on the scale of the link, as from \code{coef()}. Use
 it in place of \code{parameters} for covariates with many values. For a random effect give its
@@ -55,6 +56,9 @@ covariates and unsampled occasions; and their first states, if the model takes t
 Animals are removed at the rate observed for each occasion and event, apart for first and later
 encounters, so an m-array gives an m-array. \code{\link[=model_pradel]{model_pradel()}} also draws the first occasions, for
 the same number of animals. An MCMC fit takes one posterior draw for each data set.
+
+A covariate by animal and occasion counts as unknown after the real animal's death or removal. If
+the model uses one, the simulated animal is not sampled from then on.
 }
 \examples{
 model <- model_cjs(phi ~ time)
