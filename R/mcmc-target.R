@@ -73,7 +73,7 @@ engine_block <- function(block, prior) {
   m <- length(block$members)
   list(
     n_members = m, n_levels = length(block$levels), freedom = prior$df %||% 0, shape = prior$lkj %||% 1,
-    scale = if (is.null(prior$df)) rep_len(prior$sd, m) else t(chol(prior$scale)), centring = numeric(m)
+    scale = if (is.null(prior$df)) rep_len(prior$sd, m) else t(chol(prior$scale)), information = numeric(m)
   )
 }
 

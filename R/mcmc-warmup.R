@@ -42,7 +42,7 @@ run_chains <- function(target, settings, threads, progress) {
     for (b in if (k > 1L) seq_along(target$priors$blocks)) {
       moved <- recentre(state, target$priors, b)
       state <- moved$state
-      target$priors$blocks[[b]]$centring <- moved$centring
+      target$priors$blocks[[b]]$information <- moved$information
     }
     metric <- estimate_metric(state, target, if (k == 1L) 0.5 else 0) %||% metric
   }
@@ -120,33 +120,35 @@ dense_coordinates <- function(target, n) {
   utils::head(dense, most_dense)
 }
 
-#' Centre each of a block's effects as far as leaves its spread unrelated to its standard deviation
+#' Measure how much the data say about a block's effects, which decides how far they are centred
 #' @inheritParams estimate_metric
 #' @param priors The engine's.
 #' @param b Integer: the block.
-#' @return List of the `centring`, and the `state` in the coordinates that it gives.
+#' @return List of the `information` (see src/effects.h), and the `state` in the coordinates that it gives.
 #' @noRd
 recentre <- function(state, priors, b) {
   block <- priors$blocks[[b]]
   members <- vapply(priors$blocks, `[[`, 0L, "n_members")
   sizes <- members * vapply(priors$blocks, `[[`, 0L, "n_levels")
   earlier <- seq_len(b - 1L)
-  centring <- block$centring
+  information <- block$information
   for (j in seq_len(block$n_members)) {
     levels <- priors$n_fixed + sum(sizes[earlier]) + (j - 1L) * block$n_levels + seq_len(block$n_levels)
     sd <- priors$n_fixed + sum(sizes) + sum((members * (members + 1L) / 2L)[earlier]) + j
     w <- state$draws[, levels, drop = FALSE]
     g <- state$gradients[, levels, drop = FALSE]
-    log_sd <- state$draws[, sd]
-    # Gradients grow where the posterior is narrow: their size should not follow the sd.
-    trend <- stats::cov(log(rowSums(g^2)), log_sd) / (2 * stats::var(log_sd))
-    change <- if (is.finite(trend)) min(max(centring[[j]] + trend, 0), 1) - centring[[j]] else 0
-    centring[[j]] <- centring[[j]] + change
-    state$draws[, levels] <- w * exp(change * log_sd)
-    state$gradients[, levels] <- g * exp(-change * log_sd)
-    state$gradients[, sd] <- state$gradients[, sd] - change * (rowSums(g * w) + block$n_levels)
-    stretch <- rep(exp(change * state$theta[sd, ]), each = block$n_levels)
-    state$theta[levels, ] <- state$theta[levels, ] * stretch
+    variance <- exp(2 * state$draws[, sd])
+    old <- information[[j]]
+    # The mean square of a gradient is the precision.
+    new <- mean(rowMeans(g^2) * (1 + old * variance) - 1) / mean(variance)
+    information[[j]] <- new <- if (is.finite(new)) max(new, 0) else old
+    stretch <- function(variance) sqrt((1 + new * variance) / (1 + old * variance))
+    slope <- 1 / (1 + old * variance) - 1 / (1 + new * variance)
+    state$draws[, levels] <- w * stretch(variance)
+    state$gradients[, levels] <- g / stretch(variance)
+    state$gradients[, sd] <- state$gradients[, sd] - slope * (rowSums(g * w) + block$n_levels)
+    now <- rep(stretch(exp(2 * state$theta[sd, ])), each = block$n_levels)
+    state$theta[levels, ] <- state$theta[levels, ] * now
   }
-  list(state = state, centring = centring)
+  list(state = state, information = information)
 }

@@ -13,7 +13,7 @@ void effects_forward(const effect_block *b, const double *theta, effect_state *s
   const double *covariance = theta + b->covariance_at;
   for (int32_t i = 0; i < m; i++) {
     double left = exp(covariance[i]);
-    s->shrink[i] = b->centring[i] == 0 ? 1 : exp(-b->centring[i] * covariance[i]);
+    s->shrink[i] = 1 / sqrt(1 + b->information[i] * left * left);
     for (int32_t j = 0; j <= i; j++) {
       const double partial = j < i ? tanh(covariance[pair_at(m, i, j)]) : 1;
       s->partial[at(i, m, j)] = partial;
@@ -61,8 +61,8 @@ static double reverse_levels(const effect_block *b, const double *theta, const e
       slope[at(i, m, j)] = shrink * sum;
       along += weight * sum;
     }
-    density -= squares / 2 + n * b->centring[j] * theta[b->covariance_at + j];
-    gradient[b->covariance_at + j] = -b->centring[j] * (along + n);
+    density += n * log(shrink) - squares / 2;
+    gradient[b->covariance_at + j] = (shrink * shrink - 1) * (along + n);
   }
   return density;
 }

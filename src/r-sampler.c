@@ -57,7 +57,7 @@ static void read_blocks(SEXP list, int32_t effects_at, posterior *target) {
         .freedom = freedom,
         .shape = *field_doubles(x, "shape", 1),
         .scale = field_doubles(x, "scale", freedom > 0 ? at(m, m, 0) : (size_t)m),
-        .centring = field_doubles(x, "centring", (size_t)m)};
+        .information = field_doubles(x, "information", (size_t)m)};
     effects_at += m * blocks[k].n_levels;
     target->n += m * (m + 1) / 2;
   }

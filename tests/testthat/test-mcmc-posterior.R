@@ -61,7 +61,7 @@ test_that("the posterior of a yearly effect's mean and spread matches a grid", {
   events <- rbind(diag(5)[1:4, ] + diag(5)[2:5, ], diag(5)[1:4, ])
   data <- as_histories(events, freq = c(-survived, 20 - survived))
   model <- model_cjs(phi ~ (1 | time), fixed(p = 1))
-  fit <- fit_mcmc(model, data, list(phi = prior_normal(0, 1)), draws = 2000, target_accept = 0.97)
+  fit <- fit_mcmc(model, data, list(phi = prior_normal(0, 1)), draws = 2000)
   grid <- expand.grid(mean = seq(-3, 4, by = 0.05), sd = seq(0.0125, 5, by = 0.025))
   z <- seq(-6, 6, by = 0.1)
   phi <- plogis(grid$mean + outer(grid$sd, z))
@@ -143,7 +143,7 @@ test_that("the log posterior's gradient is the numerical one, for every kind of 
     plan <- make_plan(case[[1]], data)
     target <- new_target(plan, assign_priors(plan, case[[2]]), FALSE)
     for (b in seq_along(plan$effects)) {
-      target$priors$blocks[[b]]$centring <- runif(length(plan$effects[[b]]$members))
+      target$priors$blocks[[b]]$information <- 5 * runif(length(plan$effects[[b]]$members))
     }
     theta <- chain_starts(target, 1L)
     steps <- diag(1e-5, nrow(theta))
