@@ -12,7 +12,7 @@ minor_weight <- 0.05
 #' scale for growth). The table's c-hat carries into both.
 #'
 #' A model that cannot identify a value has nothing to say about it, and is left out of that row;
-#' `weight` is the share of the weight that remains. If more than 5% is lost, the row is
+#' `support` is the share of the weight that remains. If more than 5% is lost, the row is
 #' `not identifiable` and has no standard error: well-supported models allow other values. Likewise
 #' a row is marked `boundary` if models with more than 5% of the weight put it there, where they give
 #' no variance.
@@ -26,7 +26,7 @@ minor_weight <- 0.05
 #' @param newdata Data frame of values to average at, as for [predict()][estimates]. By default,
 #'   every combination that the animals reach and that some model tells apart.
 #' @inheritParams estimates
-#' @return A data frame as from [estimates()], with `weight`.
+#' @return A data frame as from [estimates()], with `support`.
 #' @references Burnham, K. P. and Anderson, D. R. (2004) Multimodel inference: understanding AIC and
 #'   BIC in model selection. *Sociological Methods and Research* 33, 261-304.
 #' @export
@@ -37,9 +37,7 @@ minor_weight <- 0.05
 average_models <- function(x, parameter = NULL, newdata = NULL, level = 0.95, per = c("unit", "interval")) {
   level <- check_level(level)
   per <- check_choice(per, "per", c("unit", "interval"))
-  if (!is.null(newdata) && (!is.data.frame(newdata) || nrow(newdata) == 0L)) {
-    abort("argument", "`newdata` must be a data frame with rows.")
-  }
+  newdata <- check_newdata(newdata)
   if (inherits(x, "multievent_comparison")) {
     fits <- compared_fits(x)
     warn_of_failures(x)
@@ -53,17 +51,26 @@ average_models <- function(x, parameter = NULL, newdata = NULL, level = 0.95, pe
   fits <- fits[used]
   plans <- lapply(fits, fit_plan)
   if (per == "unit") check_same_unit(plans)
-  newdata <- newdata[!names(newdata) %in% c("parameter", summary_columns, "weight")]
   tables <- lapply(common_quantity_names(plans, parameter), function(name) {
     rows <- common_rows(plans, name, newdata, per)
     summaries <- Map(delta_summary, fits, rows$quantities, level)
     average <- average_summaries(summaries, weight / sum(weight), rows$quantities[[1L]]$scale, level)
     c(list(parameter = rep.int(name, length(average$se))), rows$table, average)
   })
-  stack_tables(tables, last = c(summary_columns, "weight"))
+  stack_tables(tables, last = c(summary_columns, "support"))
 }
 
 summary_columns <- c("estimate", "se", "lower", "upper", "status")
+
+#' @param newdata The user's argument, which may be rows of `estimates()`.
+#' @return `NULL`, or a data frame without the columns of results.
+#' @noRd
+check_newdata <- function(newdata) {
+  if (!is.null(newdata) && (!is.data.frame(newdata) || nrow(newdata) == 0L)) {
+    abort("argument", "`newdata` must be a data frame with rows.")
+  }
+  newdata[!names(newdata) %in% c("parameter", summary_columns)]
+}
 
 #' @param plans Named list of plans.
 #' @noRd
@@ -95,7 +102,7 @@ common_quantity_names <- function(plans, parameter) {
 #' @param weight Double vector by model that sums to 1.
 #' @param scale String: the quantity's.
 #' @param level Number.
-#' @return As `delta_summary()`, with `weight`.
+#' @return As `delta_summary()`, with `support`.
 #' @noRd
 average_summaries <- function(summaries, weight, scale, level) {
   across <- function(name) do.call(cbind, lapply(summaries, `[[`, name))
@@ -118,7 +125,7 @@ average_summaries <- function(summaries, weight, scale, level) {
   se[known] <- 0
   c(
     list(estimate = estimate, se = se), wald_limits(estimate, se, scale, level),
-    list(status = status, weight = kept)
+    list(status = status, support = kept)
   )
 }
 

@@ -161,3 +161,22 @@ undetermined <- function(fit, gradient, slopes = gradient(fit$coefficients)) {
     held = if (any(fit$information == Inf)) along(fit$information == Inf) > 1 - 1e-8 else none
   )
 }
+
+#' Bring probabilities back from the boundary, where their gradient vanishes
+#' @param reach Number: the largest logit to leave; other links are cut at the same probabilities.
+#' @inheritParams assess_optimum
+#' @return Double vector of coefficients, whose predictors are nearest to the cut ones.
+#' @noRd
+pull_inside <- function(plan, coefficients, reach) {
+  edges <- stats::plogis(c(-reach, reach))
+  for (predictor in estimated_predictors(plan)) {
+    search <- predictor$search
+    limits <- link_of(edges, 1 - edges, 1, predictor$link)
+    eta <- c(search$x %*% coefficients[predictor$columns]) + search$offset
+    lead <- rep_len(search$lead, length(eta)) > 0.5
+    cut <- ifelse(lead, pmin(pmax(eta, limits[[1L]]), limits[[2L]]), pmin(pmax(eta, -reach / 2), reach / 2))
+    move <- search$basis %*% crossprod(search$unit, search$weight * (cut - eta))
+    coefficients[predictor$columns] <- coefficients[predictor$columns] + c(move)
+  }
+  coefficients
+}

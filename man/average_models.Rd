@@ -28,7 +28,7 @@ every combination that the animals reach and that some model tells apart.}
 \code{"interval"} for rates from one occasion to the next.}
 }
 \value{
-A data frame as from \code{\link[=estimates]{estimates()}}, with \code{weight}.
+A data frame as from \code{\link[=estimates]{estimates()}}, with \code{support}.
 }
 \description{
 Averages estimates on the natural scale, with the weights of \code{\link[=compare_models]{compare_models()}}.
@@ -39,7 +39,7 @@ plus its squared distance from the average. Intervals are symmetric on the logit
 scale for growth). The table's c-hat carries into both.
 
 A model that cannot identify a value has nothing to say about it, and is left out of that row;
-\code{weight} is the share of the weight that remains. If more than 5\% is lost, the row is
+\code{support} is the share of the weight that remains. If more than 5\% is lost, the row is
 \verb{not identifiable} and has no standard error: well-supported models allow other values. Likewise
 a row is marked \code{boundary} if models with more than 5\% of the weight put it there, where they give
 no variance.

@@ -123,7 +123,7 @@ test_that("averages follow Burnham and Anderson's formulas", {
 test_that("an average leaves out the models that cannot identify it", {
   table <- dipper_grid()
   last <- average_models(table, "phi")[6L, ]
-  expect_equal(last$weight, 1 - table$weight[[4L]])
+  expect_equal(last$support, 1 - table$weight[[4L]])
   expect_identical(last$status, "estimated")
   rivals <- average_models(table[3:4, ], "phi")
   expect_identical(rivals$status, rep(c("estimated", "not identifiable"), c(5L, 1L)))

@@ -1,0 +1,200 @@
+# Any function of the parameters, with its interval.
+
+#' Estimate any function of the parameters
+#'
+#' Gives a standard error and an interval for what an R function computes from a fit's parameters,
+#' such as a life expectancy, a difference between groups or a mean over years.
+#'
+#' For an ML fit, a result that the data cannot identify is marked and has no standard error. One
+#' that they can has a sound one, even if its parts are arbitrary: see the last survival times the
+#' last detection in the example. A result that depends on a value on the boundary is marked
+#' `boundary`; `method = "profile"` still gives its interval.
+#'
+#' For an MCMC fit, `f` is applied to every draw.
+#'
+#' @inheritParams estimates
+#' @param fit A fit, from [fit_ml()] or [fit_mcmc()].
+#' @param f Function that returns one or more numbers, and is smooth. Its arguments are named after
+#'   parameters or derived quantities. Each receives a vector with the rows of [estimates()], named
+#'   by their variables, as in `phi["1986"]` or `phi["female, 1986"]`. An argument `coefficients`
+#'   receives those on the scale of the link.
+#' @param newdata Data frame of the values to pass to `f`, as for [predict()][estimates].
+#' @param scale What `f` returns: any `"real"` number, a `"probability"` or a `"positive"` number.
+#'   Intervals by the delta method are symmetric on the plain, the logit or the log scale.
+#' @param method For an ML fit, `"delta"`, or `"profile"` for the slower intervals of
+#'   [profile_interval()].
+#' @return A data frame with a row for each result: its `name`, `estimate`, `se`, `lower`, `upper`
+#'   and `status`, as in [estimates()].
+#' @export
+#' @examplesIf nzchar(system.file(package = "R2ucare"))
+#' fit <- fit_ml(model_cjs(phi ~ time, p ~ time), example_histories("dipper"))
+#' derive(fit, function(phi, p) c(return_rate = phi[["1986"]] * p[["1987"]], mean = mean(phi)))
+#'
+#' constant <- update(fit, phi ~ 1, p ~ 1)
+#' derive(constant, function(phi) c(lifespan = -1 / log(phi)), scale = "positive", method = "profile")
+derive <- function(fit, f, newdata = NULL, level = 0.95, scale = c("real", "probability", "positive"),
+                   method = c("delta", "profile"), per = c("unit", "interval")) {
+  plan <- fit_plan(fit)
+  level <- check_level(level)
+  scale <- check_choice(scale, "scale", c("real", "probability", "positive"))
+  method <- check_choice(method, "method", c("delta", "profile"))
+  per <- check_choice(per, "per", c("unit", "interval"))
+  if (method == "profile") fit_fields(fit, "ml")
+  inputs <- function_inputs(plan, f, check_newdata(newdata), per)
+  quantity <- function_quantity(f, inputs, scale)
+  first <- quantity$results(if (is_mcmc(fit)) coefficient_draws(fit)[, 1L] else fit$coefficients)
+  check_results(first, scale)
+  quantity$fixed <- logical(length(first))
+  if (is_mcmc(fit)) {
+    values <- check_results(quantity$value(coefficient_draws(fit)), scale)
+    summary <- posterior_summary(fit, `[[<-`(quantity, "value", function(draws) values), level)
+  } else {
+    summary <- function_summary(fit, quantity, inputs, level)
+  }
+  if (method == "profile") {
+    limits <- profile_summary(fit, quantity, summary, level, "f")
+    summary[c("lower", "upper")] <- limits[c("lower", "upper")]
+  }
+  name <- names(first) %||% character(length(first))
+  new_frame(c(list(name = ifelse(nzchar(name), name, seq_along(name))), summary))
+}
+
+#' @param plan A plan.
+#' @inheritParams derive
+#' @return Named list: a quantity for each argument of `f`, with the `labels` of its rows.
+#' @noRd
+function_inputs <- function(plan, f, newdata, per) {
+  known <- c(check_quantity_names(NULL, plan), "coefficients")
+  arguments <- if (is.function(f)) formals(f)
+  required <- names(arguments)[vapply(arguments, identical, NA, quote(expr = ))] # nolint: spaces_inside_linter.
+  used <- intersect(names(arguments), known)
+  if (length(used) == 0L || !all(required %in% c(known, "..."))) {
+    abort("argument", "`f` must be a function whose arguments are among ", listed(known, 30L), ".")
+  }
+  lapply(`names<-`(used, used), function(name) {
+    if (!name %in% known[-length(known)]) {
+      return(coefficient_quantity(plan))
+    }
+    quantity <- plan_quantity(plan, name, newdata, per)
+    shown <- quantity$table[!names(quantity$table) %in% made_columns(list(plan))]
+    c(quantity, list(labels = if (length(shown) > 0L) do.call(paste, c(unname(shown), sep = ", "))))
+  })
+}
+
+#' @inheritParams function_inputs
+#' @return The coefficients as a quantity, with `labels`.
+#' @noRd
+coefficient_quantity <- function(plan) {
+  n <- length(plan$coefficients)
+  list(
+    scale = "real", fixed = logical(n), labels = plan$coefficients, value = coefficient_columns,
+    gradient = function(coefficients) diag(n)
+  )
+}
+
+#' @param inputs List from `function_inputs()`.
+#' @inheritParams derive
+#' @return A quantity without `table` and `fixed`, but with two more functions of one point: the
+#'   named `results`, and their `partials` (a list by input, of results by the input's rows).
+#' @noRd
+function_quantity <- function(f, inputs, scale) {
+  size <- NULL
+  evaluate <- function(values) {
+    result <- do.call(f, values)
+    size <<- size %||% length(result)
+    if (!is.numeric(result) || length(result) == 0L || length(result) != size) {
+      abort("argument", "`f` must return numbers, and always as many.")
+    }
+    c(result)
+  }
+  values_at <- function(at) lapply(inputs, function(input) `names<-`(c(input$value(at)), input$labels))
+  partials <- function(at) {
+    values <- values_at(at)
+    lapply(names(inputs), function(name) input_partials(evaluate, values, name, inputs[[name]]))
+  }
+  list(
+    scale = scale, partials = partials, results = function(at) evaluate(values_at(at)),
+    value = function(coefficients) {
+      values <- lapply(inputs, function(input) `rownames<-`(input$value(coefficients), input$labels))
+      points <- seq_len(ncol(values[[1L]]))
+      matrix(unlist(lapply(points, function(j) evaluate(lapply(values, function(x) x[, j])))), ncol = length(points))
+    },
+    gradient = function(at) chain_partials(partials(at), lapply(inputs, function(input) input$gradient(at)))
+  )
+}
+
+#' Central differences that stay within an input's range
+#' @param evaluate Function of `values`.
+#' @param values Named list of double vectors.
+#' @param name String: one of them.
+#' @param input Its quantity.
+#' @return Double matrix of results by the input's rows.
+#' @noRd
+input_partials <- function(evaluate, values, name, input) {
+  x <- values[[name]]
+  range <- height_scale(input$scale)$range
+  step <- 1e-5 * pmax(pmin(abs(x), range[[2L]] - x), if (input$scale == "real") 1e-4 else 1e-6)
+  low <- pmax(x - step, range[[1L]])
+  high <- pmin(x + step, range[[2L]])
+  moved <- function(i, to) suppressWarnings(evaluate(`[[<-`(values, name, replace(x, i, to))))
+  out <- matrix(0, length(suppressWarnings(evaluate(values))), length(x))
+  for (i in which(!input$fixed)) out[, i] <- (moved(i, high[[i]]) - moved(i, low[[i]])) / (high[[i]] - low[[i]])
+  out
+}
+
+#' @param partials,gradients Lists by input of matrices: results by rows, and rows by coefficients.
+#' @return Double matrix of results by coefficients; 0 where the terms cancel but for rounding.
+#' @noRd
+chain_partials <- function(partials, gradients) {
+  partials <- do.call(cbind, partials)
+  gradients <- do.call(rbind, gradients)
+  slopes <- partials %*% gradients
+  replace(slopes, which(abs(slopes) < 1e-8 * abs(partials) %*% abs(gradients)), 0)
+}
+
+#' @param values Double vector or matrix: what `f` returned.
+#' @inheritParams derive
+#' @return `values`.
+#' @noRd
+check_results <- function(values, scale) {
+  range <- height_scale(scale)$range
+  bad <- !is.finite(values) | values < range[[1L]] - 1e-12 | values > range[[2L]] + 1e-12
+  if (any(bad)) {
+    kind <- c(real = "finite number", probability = "probability", positive = "positive number")[[scale]]
+    abort("argument", "`f` returned ", signif(values[bad][[1L]], 4L), ", which is not a ", kind, ".")
+  }
+  values
+}
+
+#' @param quantity List from `function_quantity()`.
+#' @inheritParams function_quantity
+#' @inheritParams derive
+#' @return As `delta_summary()`.
+#' @noRd
+function_summary <- function(fit, quantity, inputs, level) {
+  value <- c(quantity$value(fit$coefficients))
+  slopes <- quantity$gradient(fit$coefficients)
+  open <- undetermined(fit, quantity$gradient, slopes)
+  statuses <- unlist(lapply(inputs, input_status, fit = fit))
+  partials <- do.call(cbind, quantity$partials(fit$coefficients))
+  uses <- function(which) rowSums(is.na(partials[, which, drop = FALSE]) | partials[, which, drop = FALSE] != 0) > 0
+  status <- rep.int("estimated", length(value))
+  status[uses(statuses == "boundary") | open$held] <- "boundary"
+  status[open$flat & (status == "estimated" | uses(statuses == "not identifiable"))] <- "not identifiable"
+  status[open$redundant] <- "not identifiable"
+  if (all(statuses == "fixed")) status[] <- "fixed"
+  se <- sqrt(rowSums((slopes %*% covariance_root(fit))^2))
+  se[status %in% c("boundary", "not identifiable")] <- NA
+  c(list(estimate = value, se = se), wald_limits(value, se, quantity$scale, level), list(status = status))
+}
+
+#' @param input A quantity.
+#' @inheritParams derive
+#' @return Character vector: the status of each row.
+#' @noRd
+input_status <- function(input, fit) {
+  if (input$scale != "real") {
+    return(delta_summary(fit, input, 0.95)$status)
+  }
+  ifelse(is.na(diag(stats::vcov(fit))), "not identifiable", "estimated")
+}

@@ -1,0 +1,83 @@
+# broom's generics.
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' Tidy tables of a fit
+#'
+#' `tidy()` gives a row for each estimate and `glance()` one row for the fit, with the column names
+#' of the package broom.
+#'
+#' @param x A fit, from [fit_ml()] or [fit_mcmc()].
+#' @param conf.int Flag: add the limits of the intervals.
+#' @param conf.level Number: their level.
+#' @param type `"coefficients"`, on the scale of the link, as in [coef()]; or `"estimates"`, on the
+#'   natural scale, as in [estimates()].
+#' @param ... Not used. Other packages pass their own arguments here, so they are ignored.
+#' @return A data frame. That of `tidy()` has `term`, `estimate`, `std.error`, `conf.low` and
+#'   `conf.high`; for estimates also their variables and `status`. Errors and limits are `NA` for what
+#'   the data do not determine.
+#'
+#'   That of `glance()` has `nobs` (captures) and `n.animals`. For an ML fit it adds `logLik`,
+#'   `deviance`, `df` (the rank), `AIC`, `AICc`, `c.hat`, `QAICc` and `converged`. For an MCMC fit it
+#'   adds `chains`, `draws` (of all chains), `divergences`, the worst `rhat` and effective size `ess`
+#'   among the terms, and `converged`.
+#' @name tidy-methods
+#' @examples
+#' model <- model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
+#' fit <- fit_ml(model, boar_simulated)
+#' tidy(fit)
+#' tidy(fit, type = "estimates")
+#' glance(fit)
+NULL
+
+#' @rdname tidy-methods
+#' @export
+tidy.multievent_fit <- function(x, conf.int = TRUE, conf.level = 0.95, # nolint: object_name_linter.
+                                type = c("coefficients", "estimates"), ...) {
+  level <- check_number(conf.level, "conf.level", 0, 1)
+  if (check_choice(type, "type", c("coefficients", "estimates")) == "estimates") {
+    table <- estimates(x, level = level)
+    broom <- c(parameter = "term", se = "std.error", lower = "conf.low", upper = "conf.high")
+    names(table)[match(names(broom), names(table))] <- broom
+  } else {
+    estimate <- stats::coef(x)
+    limits <- unname(stats::confint(x, level = level))
+    table <- new_frame(list(
+      term = as.character(names(estimate)), estimate = unname(estimate),
+      std.error = unname(sqrt(diag(stats::vcov(x)))), conf.low = limits[, 1L], conf.high = limits[, 2L]
+    ))
+  }
+  if (check_flag(conf.int, "conf.int")) table else table[!names(table) %in% c("conf.low", "conf.high")]
+}
+
+#' @rdname tidy-methods
+#' @export
+glance.multievent_ml <- function(x, ...) {
+  n <- stats::nobs(x)
+  deviance <- stats::deviance(x)
+  new_frame(c(
+    list(logLik = x$loglik, deviance = deviance, df = x$rank), information_criteria(deviance, x$rank, n, 1),
+    list(
+      c.hat = x$c_hat, QAICc = information_criteria(deviance, x$rank, n, x$c_hat)$AICc, nobs = n,
+      n.animals = stats::nobs(x, "animals"), converged = x$converged
+    )
+  ))
+}
+
+#' @rdname tidy-methods
+#' @export
+glance.multievent_mcmc <- function(x, ...) {
+  mixing <- mixing_table(x, names(stats::coef(x)))
+  new_frame(list(
+    chains = length(x), draws = length(x) * nrow(x[[1L]]),
+    divergences = sum(fit_fields(x, "mcmc")$sampler[, "divergent"]), rhat = max(mixing[, "rhat"]),
+    ess = min(mixing[, c("ess_bulk", "ess_tail")]), nobs = stats::nobs(x), n.animals = stats::nobs(x, "animals"),
+    converged = length(mcmc_problems(x)) == 0L
+  ))
+}
