@@ -52,6 +52,7 @@ fit_ml <- function(model, data, starts = 20, threads = getOption("multievent.thr
   run <- maximise(plan, space, first_points(plan, space, settings$starts), threads, settings$max_iterations)
   best <- which.max(run$loglik)
   if (run$loglik[[best]] == -Inf) refuse_starts("Give valid coefficients as `starts`, or use the logit link.")
+  run <- leave_ridge_ends(plan, space, run, threads)
   fit <- list(
     version = format_versions[["fit"]], model = model, data = data,
     coefficients = `names<-`(c(space$basis %*% run$points[, best]), plan$coefficients),

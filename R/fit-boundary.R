@@ -1,0 +1,139 @@
+# Probabilities at 0. (One at 1 leaves the rest of its row at 0.)
+#
+# On the scale of a link the likelihood is flat there, whether the data press the value against the
+# boundary or the search has only drifted to the end of a ridge. At such an end the ridge cannot be
+# seen, and the other values on it would seem well determined.
+
+# Directions with less information than this may lead to the boundary.
+slack_information <- 1e-2
+
+#' Move the best optimum from the end of any ridge to its inside
+#' @param plan A plan.
+#' @param space List from `search_space()`.
+#' @param run List from `maximise()`, with the Hessian.
+#' @param threads Integer.
+#' @return `run`, whose best start may have gone on to a point that is as good or better.
+#' @noRd
+leave_ridge_ends <- function(plan, space, run, threads = 1L) {
+  best <- which.max(run$loglik)
+  at <- c(space$basis %*% run$points[, best])
+  if (run$status[[best]] != 1L || !has_extremes(plan, at) || !all(is.finite(run$hessian))) {
+    return(run)
+  }
+  to_unit <- backsolve(chol.default(space$metric), diag(length(at)))
+  shape <- eigen(crossprod(to_unit, run$hessian %*% to_unit), symmetric = TRUE)
+  edges <- edge_values(plan, at, space$basis %*% to_unit, shape, 5e-3)
+  loose <- which(is_loose(plan, at, edges, threads))
+  # All at once; then singly, since one that falls back can drag the others with it.
+  for (tried in c(if (length(loose) > 1L) list(loose), utils::head(loose, 30L))) {
+    start <- at
+    for (j in tried) start <- start + edges$moves[, j] * max(log(0.05 / edges$value(start)[[j]]), 0)
+    if (all(edges$value(at)[tried] > 5e-3) || !all(is.finite(start))) next
+    again <- maximise(plan, space, cbind(backsolve(space$basis, start)), threads, hessian = FALSE)
+    if (again$status == 1L && again$loglik > run$loglik[[best]] - 1e-7 - 1e-13 * abs(again$loglik)) {
+      run$points[, best] <- again$points
+      run$loglik[[best]] <- again$loglik
+      at <- c(space$basis %*% again$points)
+    }
+  }
+  if (length(loose) > 0L) {
+    end <- maximise(plan, space, run$points[, best, drop = FALSE], threads, max_iterations = 0L)
+    run[c("gradient", "hessian")] <- end[c("gradient", "hessian")]
+  }
+  run
+}
+
+#' A quick look for probabilities that may be near 0 or 1
+#' @param coefficients Double vector.
+#' @inheritParams leave_ridge_ends
+#' @return Flag.
+#' @noRd
+has_extremes <- function(plan, coefficients) {
+  for (predictor in estimated_predictors(plan)) {
+    eta <- predictor$search$x %*% coefficients[predictor$columns] + predictor$search$offset
+    if (any(eta < -5 | eta > if (predictor$link == "cloglog") 1.6 else 5)) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+#' The probabilities near 0 along which the likelihood is slack
+#' @param unit Double matrix from `unit_basis()`.
+#' @param shape List: the Hessian's eigen`values` and `vectors`, in those coordinates.
+#' @param distance Number: how near.
+#' @inheritParams has_extremes
+#' @return List of a function for their `value`s, and `moves`: coefficients by values, each of which
+#'   adds 1 to the log of its value. `slopes` are the same directions in the coordinates of `unit`.
+#' @noRd
+edge_values <- function(plan, coefficients, unit, shape, distance) {
+  places <- lapply(c(context = "context", cell = "cell"), function(name) {
+    unlist(lapply(estimated_predictors(plan), function(part) part$places[[name]][unique.default(part$search$place)]))
+  })
+  sites <- context_sites(plan, places$context, places$cell, "unit")
+  sides <- lapply(c(FALSE, TRUE), site_functions, plan = plan, sites = sites)
+  values <- function(at) c(sides[[1L]]$value(at), sides[[2L]]$value(at))
+  value <- values(coefficients)
+  near <- which(value > 0 & value < distance)
+  slopes <- do.call(rbind, lapply(sides, function(side) side$gradient(coefficients)))[near, , drop = FALSE]
+  slopes <- (slopes / value[near]) %*% unit
+  slack <- shape$vectors[, which(shape$values < slack_information), drop = FALSE]
+  within <- slack %*% t(slopes %*% slack)
+  size <- colSums(within^2)
+  kept <- which(size > 0.25 * rowSums(slopes^2))
+  within <- within[, kept, drop = FALSE]
+  list(
+    value = function(at) values(at)[near[kept]], slopes = within,
+    moves = unit %*% within / rep(size[kept], each = nrow(unit))
+  )
+}
+
+#' Which values nothing presses against the boundary: the loss has no slope as they leave it
+#' @param edges List from `edge_values()`.
+#' @inheritParams has_extremes
+#' @inheritParams leave_ridge_ends
+#' @return Logical vector by value.
+#' @noRd
+is_loose <- function(plan, coefficients, edges, threads) {
+  value <- edges$value(coefficients)
+  step <- function(by) coefficients + edges$moves * rep(log1p(by / value), each = length(coefficients))
+  loglik <- plan_loglik(plan, cbind(coefficients, step(1e-5), step(1e-4)), threads)$loglik
+  fall <- matrix(loglik[[1L]] - loglik[-1L], ncol = 2L)
+  (fall[, 2L] < 1e-7 | fall[, 2L] > 20 * fall[, 1L]) %in% TRUE
+}
+
+#' The directions that leave every estimate on the boundary where it is
+#' @param split List from `split_at_walls()`.
+#' @inheritParams edge_values
+#' @return Double matrix of coefficients by orthonormal directions.
+#' @noRd
+boundary_face <- function(plan, coefficients, unit, split) {
+  held <- split$vectors[, seq_len(ncol(unit)) > length(split$values), drop = FALSE]
+  if (has_extremes(plan, coefficients)) {
+    held <- cbind(held, edge_values(plan, coefficients, unit, split, boundary_distance)$slopes)
+  }
+  if (ncol(held) == 0L) {
+    return(unit)
+  }
+  across <- qr(held, tol = 1e-4)
+  unit %*% qr.Q(across, complete = TRUE)[, -seq_len(across$rank), drop = FALSE]
+}
+
+#' Bring probabilities back from the boundary, where their gradient vanishes
+#' @param reach Number: the largest logit to leave; other links are cut at the same probabilities.
+#' @inheritParams has_extremes
+#' @return Double vector of coefficients, whose predictors are nearest to the cut ones.
+#' @noRd
+pull_inside <- function(plan, coefficients, reach) {
+  edges <- stats::plogis(c(-reach, reach))
+  for (predictor in estimated_predictors(plan)) {
+    search <- predictor$search
+    limits <- link_of(edges, 1 - edges, 1, predictor$link)
+    eta <- c(search$x %*% coefficients[predictor$columns]) + search$offset
+    lead <- rep_len(search$lead, length(eta)) > 0.5
+    cut <- ifelse(lead, pmin(pmax(eta, limits[[1L]]), limits[[2L]]), pmin(pmax(eta, -reach / 2), reach / 2))
+    move <- search$basis %*% crossprod(search$unit, search$weight * (cut - eta))
+    coefficients[predictor$columns] <- coefficients[predictor$columns] + c(move)
+  }
+  coefficients
+}
