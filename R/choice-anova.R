@@ -90,7 +90,8 @@ is_nested <- function(small, large) {
   rows <- group_firsts(group_ids(of, length(of[[1L]])))
   target <- plan_history_logliks(plans[[1L]], inner_point(plans[[1L]]))[of[[1L]][rows], 1L]
   basis <- unit_basis(search_space(plans[[2L]]))
-  misfit <- function(points) plan_history_logliks(plans[[2L]], points)[of[[2L]][rows], , drop = FALSE] - target
+  history <- of[[2L]][rows]
+  misfit <- function(points) plan_history_logliks(plans[[2L]], points)[history, , drop = FALSE] - target
   tryCatch(
     least_misfit(misfit, inner_point(plans[[2L]]), basis) < 1e-5,
     multievent_error_parameters = function(e) NA

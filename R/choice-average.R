@@ -92,7 +92,8 @@ common_quantity_names <- function(plans, parameter) {
   known <- lapply(plans, check_quantity_names, names = NULL)
   common <- Reduce(intersect, known)
   if (length(common) == 0L) abort("comparison", "The models have no parameter in common.")
-  if (!is.null(parameter) && (!is.character(parameter) || length(parameter) == 0L || !all(parameter %in% common))) {
+  named <- is.character(parameter) && length(parameter) > 0L && all(parameter %in% common)
+  if (!is.null(parameter) && !named) {
     abort("argument", "`parameter` must name parameters that all the models have: ", listed(common, 30L), ".")
   }
   parameter %||% common

@@ -190,7 +190,7 @@ note_equivalents <- function(table) {
 warn_of_failures <- function(table) {
   failed <- is.na(table$deviance)
   if (any(failed)) {
-    warn("comparison", "These models could not be fitted, and have no weight: ", listed(table$model[failed]), ".")
+    warn("comparison", "These models could not be fitted: ", listed(table$model[failed]), ".")
   }
   if (any(!table$converged & !failed)) {
     warn(

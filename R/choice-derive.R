@@ -66,7 +66,7 @@ derive <- function(fit, f, newdata = NULL, level = 0.95, scale = c("real", "prob
 function_inputs <- function(plan, f, newdata, per) {
   known <- c(check_quantity_names(NULL, plan), "coefficients")
   arguments <- if (is.function(f)) formals(f)
-  required <- names(arguments)[vapply(arguments, identical, NA, quote(expr = ))] # nolint: spaces_inside_linter.
+  required <- names(arguments)[!nzchar(vapply(arguments, deparse1, ""))]
   used <- intersect(names(arguments), known)
   if (length(used) == 0L || !all(required %in% c(known, "..."))) {
     abort("argument", "`f` must be a function whose arguments are among ", listed(known, 30L), ".")
@@ -116,8 +116,8 @@ function_quantity <- function(f, inputs, scale) {
     scale = scale, partials = partials, results = function(at) evaluate(values_at(at)),
     value = function(coefficients) {
       values <- lapply(inputs, function(input) `rownames<-`(input$value(coefficients), input$labels))
-      points <- seq_len(ncol(values[[1L]]))
-      matrix(unlist(lapply(points, function(j) evaluate(lapply(values, function(x) x[, j])))), ncol = length(points))
+      at_point <- function(j) evaluate(lapply(values, function(x) `names<-`(x[, j], rownames(x))))
+      unname(do.call(cbind, lapply(seq_len(ncol(values[[1L]])), at_point)))
     },
     gradient = function(at) chain_partials(partials(at), lapply(inputs, function(input) input$gradient(at)))
   )
@@ -138,7 +138,9 @@ input_partials <- function(evaluate, values, name, input) {
   high <- pmin(x + step, range[[2L]])
   moved <- function(i, to) suppressWarnings(evaluate(`[[<-`(values, name, replace(x, i, to))))
   out <- matrix(0, length(suppressWarnings(evaluate(values))), length(x))
-  for (i in which(!input$fixed)) out[, i] <- (moved(i, high[[i]]) - moved(i, low[[i]])) / (high[[i]] - low[[i]])
+  for (i in which(!input$fixed)) {
+    out[, i] <- (moved(i, high[[i]]) - moved(i, low[[i]])) / (high[[i]] - low[[i]])
+  }
   out
 }
 
@@ -177,7 +179,7 @@ function_summary <- function(fit, quantity, inputs, level) {
   open <- undetermined(fit, quantity$gradient, slopes)
   statuses <- unlist(lapply(inputs, input_status, fit = fit))
   partials <- do.call(cbind, quantity$partials(fit$coefficients))
-  uses <- function(which) rowSums(is.na(partials[, which, drop = FALSE]) | partials[, which, drop = FALSE] != 0) > 0
+  uses <- function(which) c((is.na(partials) | partials != 0) %*% which) > 0
   status <- rep.int("estimated", length(value))
   status[uses(statuses == "boundary") | open$held] <- "boundary"
   status[open$flat & (status == "estimated" | uses(statuses == "not identifiable"))] <- "not identifiable"
@@ -185,6 +187,9 @@ function_summary <- function(fit, quantity, inputs, level) {
   if (all(statuses == "fixed")) status[] <- "fixed"
   se <- sqrt(rowSums((slopes %*% covariance_root(fit))^2))
   se[status %in% c("boundary", "not identifiable")] <- NA
+  if (!all(is.finite(se[status == "estimated"]))) {
+    abort("argument", "`f` is not smooth at the estimates, so it has no standard error.")
+  }
   c(list(estimate = value, se = se), wald_limits(value, se, quantity$scale, level), list(status = status))
 }
 

@@ -15,7 +15,9 @@ grid_models <- function(model, grid) {
     abort("limit", "`grid` makes ", prod(lengths(axes)), " models; the most is ", most_grid_models, ".")
   }
   picks <- as.matrix(expand.grid(lapply(unname(axes), seq_along)))
-  models <- lapply(seq_len(nrow(picks)), function(i) stats::update(model, unname(Map(`[[`, axes, picks[i, ]))))
+  models <- lapply(seq_len(nrow(picks)), function(i) {
+    stats::update(model, unname(Map(`[[`, axes, picks[i, ])))
+  })
   `names<-`(models, model_labels(models))
 }
 
@@ -28,7 +30,9 @@ grid_axis <- function(alternatives, name) {
   if (!is.list(alternatives) || length(alternatives) == 0L) {
     abort("argument", "Each element of `grid` must be a list of formulas, such as `c(~1, ~time)`.")
   }
-  lapply(unname(alternatives), function(item) if (inherits(item, "formula")) `names<-`(list(item), name) else item)
+  lapply(unname(alternatives), function(item) {
+    if (inherits(item, "formula")) `names<-`(list(item), name) else item
+  })
 }
 
 #' @param models Named list of models.

@@ -6,8 +6,8 @@ weak_inflation <- 3
 #' Which parameters can be estimated
 #'
 #' A model is *redundant* if different parameter values give every history the same probability. Its
-#' *rank* is the number of quantities that can be estimated: that of the Jacobian of the histories'
-#' log-probabilities, found from exact gradients at an arbitrary point.
+#' *rank* is the number of quantities that can be estimated: that of the Jacobian of the
+#' log-probabilities of the histories, found from exact gradients at an arbitrary point.
 #'
 #' For a model, the histories are those that the study could give, so the answer is the model's own
 #' and holds for any amount of data. They are a large simulated sample; your random numbers are not
@@ -17,7 +17,7 @@ weak_inflation <- 3
 #' | `status` | Meaning |
 #' |---|---|
 #' | `identifiable` | It can be estimated separately |
-#' | `not identifiable` | Other values fit as well. `cause` is `model` if more data would not help, and otherwise `data` |
+#' | `not identifiable` | Other values fit as well. The `cause` is the `model`, or too few `data` |
 #' | `boundary` | The data put it at 0 or 1. It counts in the rank; see [profile_interval()] |
 #' | `weak` | Nearly redundant: identifiable, but other values fit almost as well |
 #' | `fixed` | The model fixes it |
@@ -217,7 +217,8 @@ as.data.frame.multievent_identifiability <- function(x, ...) x$values
 print.multievent_identifiability <- function(x, ...) {
   values <- x$values
   cat(
-    x$parameters, if (x$parameters == 1L) " parameter" else " parameters", "; the model's rank is ", x$model_rank,
+    x$parameters, if (x$parameters == 1L) " parameter" else " parameters",
+    "; the model's rank is ", x$model_rank,
     if (!is.null(values[["cause"]])) paste(", and with these data", x$rank), "\n",
     sep = ""
   )

@@ -34,26 +34,33 @@ profile_path <- function(surface, quantity, row, status) {
   path <- c(surface, list(range = scale$range))
   path$value <- function(coefficients) quantity$value(coefficients)[[row]]
   path$height <- function(coefficients) scale$height(path$value(coefficients))
-  path$slope <- function(coefficients) quantity$gradient(coefficients)[row, ] * scale$slope(path$value(coefficients))
+  path$slope <- function(coefficients) {
+    quantity$gradient(coefficients)[row, ] * scale$slope(path$value(coefficients))
+  }
+  bounded <- quantity$scale != "real"
+  regular <- status == "estimated"
   start <- surface$fit$coefficients
   height <- path$height(start)
-  if (status != "estimated") start <- pull_inside(surface$plan, start, 8)
-  path$spread <- sqrt(sum((path$slope(start) %*% surface$basis)^2))
-  if (!isTRUE(path$spread > 0 && path$spread < Inf)) path$spread <- 1
-  if (quantity$scale == "real") {
-    inner <- pull_inside(surface$plan, start, 2)
-    if (status != "estimated") path$spread <- max(path$spread, sqrt(sum((path$slope(inner) %*% surface$basis)^2)) / 4)
-    height <- if (status == "estimated") height else path$height(start)
-    path$ends <- height + c(-1e4, 1e4) * path$spread
-    path$longest_step <- Inf
+  if (!regular) start <- pull_inside(surface$plan, start, 8)
+  # On the boundary a plain number has no slope, so its spread is taken further in.
+  spread <- height_spread(path, if (regular || bounded) start else pull_inside(surface$plan, start, 3))
+  if (bounded) {
+    ends <- c(-1, 1) * max(farthest_height, if (regular) abs(height) + 6)
+    path <- c(path, list(spread = min(spread, 1), ends = ends, longest_step = 3))
+    height <- min(max(height, -25), 25)
   } else {
-    path$spread <- min(path$spread, 1)
-    path$ends <- c(-1, 1) * max(farthest_height, if (status == "estimated") abs(height) + 6)
-    path$longest_step <- 3
+    path <- c(path, list(spread = spread, ends = height + c(-1e4, 1e4) * spread, longest_step = Inf))
   }
-  path$top <- list(target = min(max(height, -25), 25), coefficients = start, rise = 0)
-  if (quantity$scale == "real") path$top$target <- height
-  path
+  c(path, list(top = list(target = height, coefficients = start, rise = 0)))
+}
+
+#' @param path List with the height's `slope` and a round `basis`.
+#' @param at Double vector of coefficients.
+#' @return Double: roughly the height's standard error, or 1 if it has none.
+#' @noRd
+height_spread <- function(path, at) {
+  spread <- sqrt(sum((path$slope(at) %*% path$basis)^2))
+  if (isTRUE(spread > 0 && spread < Inf)) spread else 1
 }
 
 #' @param scale String: "probability", "positive" or "real".
@@ -62,7 +69,8 @@ profile_path <- function(surface, quantity, row, status) {
 height_scale <- function(scale) {
   switch(scale,
     probability = list(
-      range = c(0, 1), height = function(x) stats::qlogis(min(max(x, 0), 1)), slope = function(x) 1 / (x * (1 - x))
+      range = c(0, 1), height = function(x) stats::qlogis(min(max(x, 0), 1)),
+      slope = function(x) 1 / (x * (1 - x))
     ),
     positive = list(range = c(0, Inf), height = function(x) log(max(x, 0)), slope = function(x) 1 / x),
     real = list(range = c(-Inf, Inf), height = identity, slope = function(x) 1)

@@ -70,7 +70,7 @@ profile_summary <- function(fit, quantity, summary, level, name) {
   }
   lost <- free[is.na(summary$lower[free] + summary$upper[free])]
   if (length(lost) > 0L) {
-    warn("convergence", "A limit of `", name, "` could not be settled, in row ", listed(lost, quote = ""), ".")
+    warn("convergence", "A limit of `", name, "` would not settle, in row ", listed(lost, quote = ""), ".")
   }
   summary[names(summary) != "se"]
 }

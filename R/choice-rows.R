@@ -38,7 +38,7 @@ rows_quantity <- function(plan, name, table, per) plan_quantity(plan, name, new_
 #' @return Character vector: the labels of terms such as `I(Age > 0)`, in any of the models.
 #' @noRd
 made_columns <- function(plans) {
-  variables <- unlist(lapply(plans, function(plan) lapply(plan$predictors, `[[`, "variables")), recursive = FALSE)
+  variables <- lapply(unlist(lapply(plans, `[[`, "predictors"), recursive = FALSE), `[[`, "variables")
   made <- Filter(function(variable) !is.symbol(variable$expr), unlist(variables, recursive = FALSE))
   unlist(lapply(made, `[[`, "label"), use.names = FALSE)
 }

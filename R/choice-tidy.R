@@ -73,11 +73,12 @@ glance.multievent_ml <- function(x, ...) {
 #' @rdname tidy-methods
 #' @export
 glance.multievent_mcmc <- function(x, ...) {
-  mixing <- mixing_table(x, names(stats::coef(x)))
+  by_term <- function(statistic) chain_statistic(x, names(stats::coef(x)), statistic)
   new_frame(list(
     chains = length(x), draws = length(x) * nrow(x[[1L]]),
-    divergences = sum(fit_fields(x, "mcmc")$sampler[, "divergent"]), rhat = max(mixing[, "rhat"]),
-    ess = min(mixing[, c("ess_bulk", "ess_tail")]), nobs = stats::nobs(x), n.animals = stats::nobs(x, "animals"),
+    divergences = sum(fit_fields(x, "mcmc")$sampler[, "divergent"]), rhat = max(by_term(posterior::rhat)),
+    ess = min(by_term(posterior::ess_bulk), by_term(posterior::ess_tail)),
+    nobs = stats::nobs(x), n.animals = stats::nobs(x, "animals"),
     converged = length(mcmc_problems(x)) == 0L
   ))
 }

@@ -7,6 +7,9 @@
 # Directions with less information than this may lead to the boundary.
 slack_information <- 1e-2
 
+# Nearer to 0 than this, a value hides the ridge that it lies on.
+near_boundary <- 5e-3
+
 #' Move the best optimum from the end of any ridge to its inside
 #' @param plan A plan.
 #' @param space List from `search_space()`.
@@ -22,25 +25,40 @@ leave_ridge_ends <- function(plan, space, run, threads = 1L) {
   }
   to_unit <- backsolve(chol.default(space$metric), diag(length(at)))
   shape <- eigen(crossprod(to_unit, run$hessian %*% to_unit), symmetric = TRUE)
-  edges <- edge_values(plan, at, space$basis %*% to_unit, shape, 5e-3)
+  edges <- edge_values(plan, at, space$basis %*% to_unit, shape, near_boundary)
   loose <- which(is_loose(plan, at, edges, threads))
+  if (length(loose) == 0L) {
+    return(run)
+  }
+  end <- list(points = run$points[, best, drop = FALSE], loglik = run$loglik[[best]])
   # All at once; then singly, since one that falls back can drag the others with it.
   for (tried in c(if (length(loose) > 1L) list(loose), utils::head(loose, 30L))) {
-    start <- at
-    for (j in tried) start <- start + edges$moves[, j] * max(log(0.05 / edges$value(start)[[j]]), 0)
-    if (all(edges$value(at)[tried] > 5e-3) || !all(is.finite(start))) next
-    again <- maximise(plan, space, cbind(backsolve(space$basis, start)), threads, hessian = FALSE)
-    if (again$status == 1L && again$loglik > run$loglik[[best]] - 1e-7 - 1e-13 * abs(again$loglik)) {
-      run$points[, best] <- again$points
-      run$loglik[[best]] <- again$loglik
-      at <- c(space$basis %*% again$points)
-    }
+    end <- search_from_inside(plan, space, end, edges, tried, threads)
   }
-  if (length(loose) > 0L) {
-    end <- maximise(plan, space, run$points[, best, drop = FALSE], threads, max_iterations = 0L)
-    run[c("gradient", "hessian")] <- end[c("gradient", "hessian")]
+  run$points[, best] <- end$points
+  run$loglik[[best]] <- end$loglik
+  curvature <- maximise(plan, space, end$points, threads, max_iterations = 0L)
+  replace(run, c("gradient", "hessian"), curvature[c("gradient", "hessian")])
+}
+
+#' Lift some values off the boundary and search again
+#' @param end List of an optimum's `points` (one column) and `loglik`.
+#' @param edges List from `edge_values()`.
+#' @param tried Integer vector: which of them.
+#' @inheritParams leave_ridge_ends
+#' @return The new optimum if it is as good, and otherwise `end`.
+#' @noRd
+search_from_inside <- function(plan, space, end, edges, tried, threads) {
+  at <- start <- c(space$basis %*% end$points)
+  for (j in tried) {
+    value <- edges$value(start)[[j]]
+    if (isTRUE(value > 0 && value < near_boundary)) start <- start + edges$moves[, j] * log(0.05 / value)
   }
-  run
+  if (identical(start, at)) {
+    return(end)
+  }
+  again <- maximise(plan, space, cbind(backsolve(space$basis, start)), threads, hessian = FALSE)
+  if (again$status == 1L && again$loglik > end$loglik - 1e-7 - 1e-13 * abs(end$loglik)) again else end
 }
 
 #' A quick look for probabilities that may be near 0 or 1
@@ -68,7 +86,8 @@ has_extremes <- function(plan, coefficients) {
 #' @noRd
 edge_values <- function(plan, coefficients, unit, shape, distance) {
   places <- lapply(c(context = "context", cell = "cell"), function(name) {
-    unlist(lapply(estimated_predictors(plan), function(part) part$places[[name]][unique.default(part$search$place)]))
+    by_row <- function(predictor) predictor$places[[name]][unique.default(predictor$search$place)]
+    unlist(lapply(estimated_predictors(plan), by_row), use.names = FALSE)
   })
   sites <- context_sites(plan, places$context, places$cell, "unit")
   sides <- lapply(c(FALSE, TRUE), site_functions, plan = plan, sites = sites)

@@ -64,9 +64,13 @@ unit_basis <- function(space) {
 split_at_walls <- function(plan, coefficients, unit, gradient, hessian) {
   walled <- names(which(plan$model$links == "log" | plan$model$links == "identity"))
   normals <- matrix(0, length(gradient), 0L)
-  for (parameter in walled) normals <- cbind(normals, crossprod(unit, wall_normals(plan, parameter, coefficients)))
+  for (parameter in walled) {
+    normals <- cbind(normals, crossprod(unit, wall_normals(plan, parameter, coefficients)))
+  }
   # An animal with an extreme covariate may be at a wall; the gradient left over points across it.
-  if (length(walled) > 0L && length(plan$features) > 0L && sum(gradient^2) > 1e-4) normals <- cbind(normals, gradient)
+  if (length(walled) > 0L && length(plan$features) > 0L && sum(gradient^2) > 1e-4) {
+    normals <- cbind(normals, gradient)
+  }
   if (ncol(normals) == 0L) {
     return(unclass(eigen(hessian, symmetric = TRUE)))
   }
@@ -105,7 +109,8 @@ fit_covariance <- function(fit) tcrossprod(covariance_root(fit))
 #' @noRd
 covariance_root <- function(fit) {
   known <- fit$information > 0 & is.finite(fit$information)
-  fit$directions[, known, drop = FALSE] * rep(sqrt(fit$c_hat / fit$information[known]), each = nrow(fit$directions))
+  errors <- sqrt(fit$c_hat / fit$information[known])
+  fit$directions[, known, drop = FALSE] * rep(errors, each = nrow(fit$directions))
 }
 
 #' Which functions of the coefficients the data leave open

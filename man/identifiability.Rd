@@ -23,8 +23,8 @@ their \code{status}, which \code{as.data.frame()} also gives.
 }
 \description{
 A model is \emph{redundant} if different parameter values give every history the same probability. Its
-\emph{rank} is the number of quantities that can be estimated: that of the Jacobian of the histories'
-log-probabilities, found from exact gradients at an arbitrary point.
+\emph{rank} is the number of quantities that can be estimated: that of the Jacobian of the
+log-probabilities of the histories, found from exact gradients at an arbitrary point.
 }
 \details{
 For a model, the histories are those that the study could give, so the answer is the model's own
@@ -33,7 +33,7 @@ used. For a fit, the rank is also found for the histories observed. With sparse 
 lower, and it is the \code{df} of \code{\link[=logLik]{logLik()}}.\tabular{ll}{
    \code{status} \tab Meaning \cr
    \code{identifiable} \tab It can be estimated separately \cr
-   \verb{not identifiable} \tab Other values fit as well. \code{cause} is \code{model} if more data would not help, and otherwise \code{data} \cr
+   \verb{not identifiable} \tab Other values fit as well. The \code{cause} is the \code{model}, or too few \code{data} \cr
    \code{boundary} \tab The data put it at 0 or 1. It counts in the rank; see \code{\link[=profile_interval]{profile_interval()}} \cr
    \code{weak} \tab Nearly redundant: identifiable, but other values fit almost as well \cr
    \code{fixed} \tab The model fixes it \cr
@@ -41,8 +41,8 @@ lower, and it is the \code{df} of \code{\link[=logLik]{logLik()}}.\tabular{ll}{
 
 
 In an ML fit, \code{inflation} is how many times larger a standard error is than if everything else
-were known. A value is \code{weak} if that is above 5 and its error on the logit (or log) scale is
-above 0.5. Trust its profile interval, not its standard error.
+were known. A value is \code{weak} if that is above 3, and either its error on the logit (or log) scale
+is above 1 or its 95\% profile interval reaches four errors away. Trust that interval, not the error.
 
 In an MCMC fit the priors give every value an interval. One that is \verb{not identifiable} owes it to
 them and to the distributions of random effects; one is \code{weak} if \code{\link[=prior_overlap]{prior_overlap()}} says so. Here,

@@ -6,7 +6,7 @@ dipper_grid <- function(...) {
 
 test_that("a grid gives MARK's table for the dippers", {
   table <- dipper_grid(sample_size = "releases")
-  expect_identical(table$model, c("phi ~ 1, p ~ 1", "phi ~ time, p ~ 1", "phi ~ 1, p ~ time", "phi ~ time, p ~ time"))
+  expect_identical(table$model, paste0("phi ~ ", c("1", "time"), ", p ~ ", c("1", "1", "time", "time")))
   expect_equal(table$deviance, c(666.8377, 659.7301, 664.4802, 656.9502), tolerance = 1e-7)
   expect_identical(table$rank, c(2L, 7L, 7L, 11L))
   expect_equal(table$AICc[[1L]], 670.866, tolerance = 1e-6)
@@ -74,7 +74,8 @@ test_that("the same animals are the same data, however they are laid out", {
   }
   refused(refit(events[-1L, ]), "animals have the history")
   refused(refit(events[rowSums(events[, -7L]) > 0, -7L]), "7 and 6 occasions")
-  refused(refit(names(counts), freq = c(counts) * ifelse(names(counts) == "1100000", -1, 1)), "different data")
+  removed <- names(counts) == "1100000"
+  refused(refit(names(counts), freq = c(counts), removed = removed), "different data")
   refused(fit_ml(model_seniority(), dipper), "last encounter")
   refused(fit_ml(model_pradel(), dipper), "seen at some time")
 })
@@ -136,7 +137,10 @@ test_that("averages cover age classes, fixed values, states and growth", {
     fit <- fit_ml(model, data, starts = 1)
     expect_equal(average_models(list(fit, fit), name)[summary_columns], estimates(fit, name)[summary_columns])
   }
-  mortality <- model_mortality(m_power ~ I(Age > 0), fixed(p = 0, where = Age < 4), causes = c("power", "other"))
+  mortality <- model_mortality(
+    m_power ~ I(Age > 0), fixed(p = 0, where = Age < 4),
+    causes = c("power", "other")
+  )
   same(mortality, stork, c("survival", "p"))
   same(model_multistate(psi ~ state * to, states = 1:3), choice_data("goose"), "psi")
   same(model_pradel(phi ~ time, gamma ~ sex), choice_data("dipper"), "lambda")

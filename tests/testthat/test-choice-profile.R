@@ -41,9 +41,9 @@ test_that("limits hold on the boundary, however extreme the coefficients and wha
   cjs <- slow_cjs_deviance(males)
   logit <- fit_ml(model_cjs(p ~ time), males, starts = 1)
   extreme <- logit
-  extreme$coefficients[c("p[time3]", "p[time7]")] <- 150
+  extreme$coefficients[c("p[time1983]", "p[time1987]")] <- 150
   for (fit in list(logit, extreme, update(logit, links = c(p = "log")))) {
-    table <- profile_interval(fit, "p", data.frame(time = 3))
+    table <- profile_interval(fit, "p", data.frame(time = 1983))
     expect_identical(table[c("upper", "status")], data.frame(upper = 1, status = "boundary"))
     expect_at_cutoff(fit, table$lower, 6L, function(x, value) cjs(x[[6L]], append(x[1:5], value, 1L)))
     # Here the last detection must come off the boundary.
@@ -84,7 +84,8 @@ test_that("hidden classes keep their numbers", {
 })
 
 test_that("a fit that is not at its maximum is reported", {
-  fit <- suppressWarnings(fit_ml(model_cjs(phi ~ time), choice_data("dipper"), starts = 1, max_iterations = 1))
+  dipper <- choice_data("dipper")
+  fit <- suppressWarnings(fit_ml(model_cjs(phi ~ time), dipper, starts = 1, max_iterations = 1))
   expect_warning(profile_interval(fit, "p"), "lower than the fit's", class = "multievent_warning_convergence")
   expect_error(profile_interval(fit, "psi"), class = "multievent_error_argument")
 })
@@ -133,12 +134,13 @@ test_that("derive(), tidy() and glance() work for both kinds of fit", {
   natural <- tidy(fit, conf.int = FALSE, type = "estimates")
   expect_named(natural, c("term", "estimate", "std.error", "status"))
   expect_equal(natural$std.error, c(0.025133, 0.028586), tolerance = 1e-4)
-  expect_equal(unlist(glance(fit)[c("AIC", "df", "nobs")]), c(AIC = 670.8377, df = 2, nobs = 519), tolerance = 1e-7)
+  row <- unlist(glance(fit))
+  expect_equal(row[c("AIC", "df", "nobs")], c(AIC = 670.8377, df = 2, nobs = 519), tolerance = 1e-7)
   set.seed(1)
   posterior <- suppressWarnings(fit_mcmc(model_cjs(), dipper, chains = 2, warmup = 150, draws = 200))
   product <- apply(plogis(all_draws(posterior)), 1L, prod)
   table <- derive(posterior, function(phi, p) phi * p)
-  expect_equal(unlist(table[2:4]), c(mean(product), sd(product), quantile(product, 0.025)), ignore_attr = TRUE)
+  expect_equal(unname(unlist(table[2:4])), c(mean(product), sd(product), quantile(product, 0.025)[[1L]]))
   expect_equal(tidy(posterior)$estimate, unname(colMeans(all_draws(posterior))))
   expect_equal(unlist(glance(posterior)[c("chains", "draws")]), c(chains = 2, draws = 400))
   expect_error(profile_interval(posterior), "fit_ml", class = "multievent_error_argument")

@@ -49,7 +49,8 @@ test_that("a ridge is seen even if the search ends at its boundary", {
     starts[paste0("phi[time", 2:4, "]")] <- c(-end, rep(-max(end, 0), 2L))
     starts[paste0("p[time", 3:5, "]")] <- 25
     table <- estimates(fit_ml(by_time, data, starts = starts))
-    expect_identical(table$status[c(1:3, 5:6)], c(rep("not identifiable", 2L), "estimated", "boundary", "estimated"))
+    expect_identical(table$status[1:3], c("not identifiable", "not identifiable", "estimated"))
+    expect_identical(table$status[5:6], c("boundary", "estimated"))
   }
   end <- c("phi[time1986]" = 30)
   expect_identical(open_rows(fit_ml(by_time, choice_data("dipper"), starts = end)), c(6L, 12L))
