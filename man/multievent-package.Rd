@@ -4,10 +4,65 @@
 \name{multievent-package}
 \alias{multievent}
 \alias{multievent-package}
-\title{multievent: Fit Multievent Capture-Recapture Models by Maximum Likelihood and MCMC}
+\title{multievent: capture-recapture models with hidden states}
 \description{
-Estimates survival, causes of death, breeding states, population growth and lifetime reproduction from marked animals that are not always seen. A model is written once, as matrix patterns and formulas, and fitted by maximum likelihood or Markov chain Monte Carlo on a compiled hidden Markov likelihood with exact gradients. Fits report what the data cannot identify. Methods follow Gimenez and others (2012) \doi{10.1016/j.tpb.2012.02.001}.
+Estimates survival, causes of death, breeding states, population growth and lifetime reproduction
+from marked animals that are not always seen. Start with \code{vignette("multievent")}.
 }
+\section{An analysis}{
+\enumerate{
+\item Get the data with \code{\link[=read_histories]{read_histories()}} or \code{\link[=as_histories]{as_histories()}}.
+\item Write a model with \link{formulas}: \code{\link[=model_cjs]{model_cjs()}}, \code{\link[=model_multistate]{model_multistate()}}, \code{\link[=model_mortality]{model_mortality()}},
+\code{\link[=model_seniority]{model_seniority()}}, \code{\link[=model_pradel]{model_pradel()}}, or your own with \code{\link[=model_multievent]{model_multievent()}}.
+\item Fit it with \code{\link[=fit_ml]{fit_ml()}} or \code{\link[=fit_mcmc]{fit_mcmc()}}.
+\item Check it with \code{\link[=identifiability]{identifiability()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}} and \code{\link[=compare_models]{compare_models()}}.
+\item Read the results with \code{\link[=estimates]{estimates()}}, \code{predict()} and \code{plot()}.
+}
+}
+
+\section{Limits}{
+A model or data set past one of these is refused at once.\tabular{ll}{
+   What \tab At most \cr
+   States, and rows or columns in a pattern \tab 256 \cr
+   Events \tab 255 \cr
+   Steps in each of \code{initial}, \code{transition} and \code{event} \tab 100 \cr
+   Occasions \tab 10,000 \cr
+   Coefficients, apart from random effects \tab 2,000 \cr
+   Columns in one formula, before the unreachable ones are dropped \tab 10,000 \cr
+   Distinct combinations of parameter cells and covariates \tab 100 million \cr
+   Random effects with one label \tab 32 \cr
+   Chains times iterations times variables \tab 500 million \cr
+}
+}
+
+\section{Errors and warnings}{
+Errors have the class \code{multievent_error} and a class \verb{multievent_error_<kind>}; warnings likewise
+with \code{multievent_warning}. These are the main kinds:\tabular{ll}{
+   Kind \tab Cause \cr
+   \code{argument} \tab An argument's type or value \cr
+   \code{file}, \code{data} \tab A file that cannot be read as it is; histories that are not valid \cr
+   \code{pattern}, \code{formula}, \code{fixed}, \code{prior} \tab That part of a model \cr
+   \code{event}, \code{impossible}, \code{covariate} \tab Data that do not suit the model \cr
+   \code{newdata}, \code{parameters} \tab Values given to \code{predict()} or \code{simulate()} \cr
+   \code{convergence}, \code{start} \tab A fit that cannot be trusted, or cannot start \cr
+   \code{comparison} \tab Fits that cannot be compared \cr
+   \code{limit}, \code{dependency} \tab One of the limits above; a suggested package that is missing \cr
+   \code{object} \tab A damaged object, or one from a newer release \cr
+}
+}
+
+\section{Options}{
+\code{multievent.threads} is the default number of threads, 2 unless set. \code{multievent.kernel} is the
+widest set of vector instructions to use, if the processor has it: \code{"avx512"} (the default),
+\code{"avx2"} or \code{"portable"}. A seed gives the same results at any number of threads. Different
+instructions round differently, so draws repeat exactly only with the same ones.
+}
+
+\section{Saving your work}{
+Histories, models and fits can be saved with \code{\link[=saveRDS]{saveRDS()}} and sent to other R processes. They carry
+a format version, and later releases open them. A fit includes its model and data.
+}
+
 \author{
 \strong{Maintainer}: The multievent maintainers \email{maintainers@users.noreply.multievent.example}
 
