@@ -131,7 +131,9 @@ plot.multievent_study <- function(x, measure = "bias", parameter = NULL, along =
   at <- take_rows(columns[[along]], table$scenario)
   if (!is.numeric(at)) at <- factor(at, if (is.factor(at)) levels(at) else unique(at))
   target <- if (measure == "coverage") x$level else 0
-  with_panels(max(group_ids(list(table$quantity, panel), nrow(table))), {
+  n_panels <- max(group_ids(list(table$quantity, panel), nrow(table)))
+  with_panels(n_panels, {
+    if (n_panels %in% 2:3) graphics::par(mfrow = c(1L, n_panels))
     graphics::par(mar = c(3.6, 5.2, 2.8, 1))
     for (same in split(seq_len(nrow(table)), factor(table$quantity, unique(table$quantity)))) {
       reach <- 2 * table[[paste0(measure, "_mcse")]][same]
