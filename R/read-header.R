@@ -49,7 +49,7 @@ has_header <- function(top) {
   if (nrow(below) == 0L) {
     return(mean(grepl("[[:alpha:]].|.[[:alpha:]]", first) & !is_history_text(first)) > 0.5)
   }
-  if (length(first) > 2L && is_counting(first)) {
+  if (is_counting(first)) {
     return(is_numbered_header(first, below))
   }
   share <- function(test) colMeans(matrix(test(below) | below %in% c("", "NA", "."), nrow(below))) > 0.8
@@ -61,6 +61,7 @@ has_header <- function(top) {
   letter <- is_short(first) & first %in% below
   foreign <- new & !is_number_text(first) & !letter &
     (numbers | (codes & !is_short(first)) | (strings & nchar(first) != nchar(below[1L, ])))
+  foreign <- foreign | (new & codes & grepl("^[0-9]{2,}$", first))
   judged <- numbers | codes | strings
   if (any(judged)) sum(foreign) > sum(judged) / 2 else all(new) && !anyDuplicated(first)
 }
@@ -70,7 +71,7 @@ has_header <- function(top) {
 #' @noRd
 is_counting <- function(cells) {
   numbers <- cells[!grepl("[[:alpha:]]", cells)]
-  length(numbers) > 2L && identical(numbers, as.character(seq_along(numbers)))
+  length(cells) > 2L && length(numbers) > 1L && identical(numbers, as.character(seq_along(numbers)))
 }
 
 #' Tell a header `1, 2, 3` from a history `1, 2, 3`
@@ -80,15 +81,16 @@ is_counting <- function(cells) {
 #' @noRd
 is_numbered_header <- function(first, below) {
   numbers <- !grepl("[[:alpha:]]", first)
-  if (all(first[numbers] %in% below[, numbers]) && all(numbers)) {
+  if (any(name_keys(first) %in% unlist(column_names))) {
+    return(TRUE)
+  }
+  if (all(first[numbers] %in% below[, numbers])) {
     abort(
       "file", "The first row, `", shorten(paste(first, collapse = " ")), "`, may number the occasions or ",
       "be a history. Give `header = TRUE` or `header = FALSE`."
     )
   }
-  if (all(numbers)) {
-    inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
-  }
+  inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
   TRUE
 }
 

@@ -105,7 +105,7 @@
 #' * **Dates:** `2001-05-13`, `13/05/2001`, `5/13/2001`, `13.05.2001`, `13 May 2001`
 #'   and the like. A year of two digits is the latest that is not in the future.
 #' * **Clutter:** empty rows and stray spaces are ignored. Titles, a row of units, a
-#'   repeated header and a last row named "Total" are left out, with a message.
+#'   repeated header, and a last row of totals or notes are left out, with a message.
 #' * **Letter case** does not matter in the names of columns that have a role.
 #'
 #' A file from [write_histories()] describes itself and needs no arguments.

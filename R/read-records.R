@@ -14,6 +14,8 @@ records_histories <- function(table, options) {
   id <- field_ids(table, found$id, options)
   when <- column_dates(table, found$date, options)
   bins <- occasion_bins(when, options)
+  free <- setdiff(names(table$columns), unlist(found))
+  check_field_extras(table, setdiff(free, kept_columns(table, options)), id, found$event %||% options$event)
   events <- field_events(table, found$event, options)
   values <- record_values(table, found[intersect(c("age", "removed"), names(found))], options, aged = FALSE)
   animal <- match(id, unique(id))
@@ -32,7 +34,6 @@ records_histories <- function(table, options) {
   }
   kept <- one_per_occasion(placed$seen, events$labels, options, describe)
   check_marked_alive(kept, describe)
-  free <- setdiff(names(table$columns), unlist(found))
   covariates <- table_covariates(table, free, options)
   field_histories(kept, placed, events$labels, id, values, covariates, options)
 }
@@ -57,10 +58,39 @@ field_columns <- function(table, options) {
       listed(shorten(names(table$columns), 30L), 12L), "."
     )
   }
-  if (is.null(found$event) && is.null(options$event) && length(table$columns) > 2L) {
-    inform_data("Every encounter was read as event 1. If a column holds the events, name it with `event`.")
-  }
   c(found, record_columns(table, options, unlist(found), c("age", "removed")))
+}
+
+#' Ask about columns that may hold events or frequencies, and would be lost as covariates
+#' @param table A table.
+#' @param free Character vector: columns with no role.
+#' @param id Character vector: the animal of each row.
+#' @param event The column of events, `FALSE`, or `NULL` if none is known.
+#' @noRd
+check_field_extras <- function(table, free, id, event) {
+  for (name in free[name_keys(free) == "freq"]) {
+    many <- column_text(table, name) != "1"
+    if (any(many)) {
+      abort_cell(
+        table, name, many, ", but a field record is of one animal. Mark removals in a column `removed`, ",
+        "and name any covariates with `covariates`."
+      )
+    }
+  }
+  if (!is.null(event) || length(free) == 0L) {
+    return(invisible())
+  }
+  for (name in free) {
+    x <- column_text(table, name)
+    x[x %in% missing_text] <- NA
+    if (length(unique(x)) <= 12L && is.null(animal_constant(x, match(id, id), length(id)))) {
+      abort(
+        "data", "If the column `", name, "` holds the events, give `event = \"", name,
+        "\"`. To read every row as event 1, give `event = FALSE`."
+      )
+    }
+  }
+  inform_data("Every encounter was read as event 1. If a column holds the events, name it with `event`.")
 }
 
 #' @param table A table.

@@ -113,11 +113,12 @@ table_kind <- function(table, options) {
 #' @noRd
 has_row_per_encounter <- function(table, options) {
   id <- role_column(table, "id", options, first = TRUE)
+  event <- role_column(table, "event", options, first = TRUE)
   if (is.null(id)) {
-    event <- role_column(table, "event", options, first = TRUE)
     return(!is.null(event) && !any(grepl("[0-9]", names(table$columns))))
   }
-  recurs <- anyDuplicated(table$columns[[id]]) > 0L || !is.null(options$event) || !is.null(options$dead)
+  recurs <- anyDuplicated(table$columns[[id]]) > 0L || !is.null(options$event) || !is.null(options$dead) ||
+    (!is.null(event) && length(table$columns) == 3L)
   recurs && is.null(suppressMessages(numbered_event_columns(table, names(table$columns))))
 }
 

@@ -93,7 +93,7 @@ grid_table <- function(grid) {
   grid <- widen_grid(grid, length(names))
   aside <- c(if (header) repeated_headers(grid, names), marginal_rows(grid, header))
   if (length(aside) > 0L) {
-    report_set_aside(grid, aside, "units, totals or headers")
+    report_set_aside(grid, aside, "units, totals, notes or headers")
     grid <- table_rows(grid, -aside)
     if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
   }
@@ -174,7 +174,7 @@ filled_cells <- function(grid, i) {
   cells[nzchar(cells)]
 }
 
-#' Find a row of units below the header, and a row of totals at the end
+#' Find a row of units below the header, and totals or a note at the end
 #' @param grid A grid.
 #' @param header Flag.
 #' @return Integer vector of rows.
@@ -187,7 +187,10 @@ marginal_rows <- function(grid, header) {
   units <- "^([[(].*[])]|-|k?g|mg|[mck]m|%|years?|days?|units?|text|count|[ymd]{2,4}([-/.][ymd]{2,4}){2})$"
   has_units <- header && all(grepl(units, filled_cells(grid, 1L), ignore.case = TRUE))
   total <- "^(grand )?(totals?|totaux|sum|somme|summe|gesamt) ?:?$"
-  c(which(has_units), last[grepl(total, filled_cells(grid, last)[1L], ignore.case = TRUE)])
+  foot <- filled_cells(grid, last)
+  prose <- "^# |: |([[:alpha:]]{2,} .*){3}"
+  is_note <- length(foot) == 1L && length(grid$columns) > 1L && grepl(prose, foot, perl = TRUE)
+  c(which(has_units), last[is_note || grepl(total, foot[1L], ignore.case = TRUE)])
 }
 
 #' @param grid A grid.

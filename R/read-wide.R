@@ -16,6 +16,12 @@ wide_histories <- function(table, options) {
   check_doubtful_columns(free, found, options)
   if (!table$header) check_bare_columns(table, free, found, options)
   values <- record_values(table, found, options)
+  if (is.null(options$freq) && identical(name_keys(found$freq), "frequency") && !is_whole(values$freq)) {
+    abort_cell(
+      table, found$freq, values$freq %% 1 != 0, ". If it counts animals, give `freq = \"", found$freq,
+      "\"`; if it is a radio's, give `freq = 1`."
+    )
+  }
   if (is.null(values$id) && is.null(options$id)) values$id <- table$row_names
   values$varying <- varying$values
   covariates <- table_covariates(table, free, options)
@@ -233,7 +239,7 @@ settle_event_labels <- function(coded, options, place) {
   free <- !labels %in% names(options$recode)
   number <- grepl("^[0-9]+$", labels)
   slip <- free & !number & (!grepl("^[\\p{L}\\p{N}]", labels, perl = TRUE) |
-    grepl("[0-9]", labels) & sum(counts[number]) > sum(counts) / 2)
+    grepl("[0-9]|^[Oo]$", labels) & sum(counts[number]) > sum(counts) / 2)
   if (any(slip)) {
     label <- labels[slip][[1L]]
     abort(

@@ -278,7 +278,7 @@ Latin-1 is read with a message; others need \code{encoding}.
 \item \strong{Dates:} \code{2001-05-13}, \code{13/05/2001}, \code{5/13/2001}, \verb{13.05.2001}, \verb{13 May 2001}
 and the like. A year of two digits is the latest that is not in the future.
 \item \strong{Clutter:} empty rows and stray spaces are ignored. Titles, a row of units, a
-repeated header and a last row named "Total" are left out, with a message.
+repeated header, and a last row of totals or notes are left out, with a message.
 \item \strong{Letter case} does not matter in the names of columns that have a role.
 }
 

@@ -62,6 +62,7 @@ reading_outcome <- function(path, arguments) {
   tryCatch(read(), multievent_error = function(e) "refused", error = other, warning = other)
 }
 
+# Set MULTIEVENT_MUTATIONS and MULTIEVENT_MUTATION_SEED for a longer search.
 test_that("a damaged file gives histories or a classed error, and nothing else", {
   set.seed(as.integer(Sys.getenv("MULTIEVENT_MUTATION_SEED", 1)))
   for (file in valid_files()) {

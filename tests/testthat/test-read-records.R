@@ -85,6 +85,10 @@ test_that("years need no breaks, but deaths and gaps are asked about", {
   expect_identical(
     read_saved(gap, times = c(2001, 2003)), as_histories("11", times = c(2001, 2003), id = "A")
   )
+  flagged <- c("id,year,seen", "A,1,1", "A,2,0", "B,1,0", "B,2,1")
+  expect_refusal(read_saved(flagged), "event = \"seen\"")
+  expect_identical(shown_records(read_saved(flagged, event = "seen")), c("10 1", "01 1"))
+  expect_refusal(read_saved(c("id,year,freq", "A,1,1", "A,2,-1")), "`-1` on line 3")
   aged <- c("id,year,age", "A,2002,", "A,2001,chick", "B,2002,adult")
   expect_identical(read_saved(aged, age = c(chick = 0, adult = 2))$age, c(0, 2))
   expect_refusal(read_saved(c(aged, "C,2001,"), age = c(chick = 0, adult = 2)), "`age` of animal `C`")

@@ -33,6 +33,7 @@ test_that("separators, clutter and spellings change nothing", {
     sub("1013.25", "\"1,013.25\"", clean_lines), gsub(",", "  ", sub(",$", ",NA", clean_lines)),
     c("Dippers, 2001 to 2003", "", clean_lines), c("Exported:,2024-01-31,,,,", ",Year,,,,", clean_lines),
     append(clean_lines, c("", " ", ",,,,,"), 2), c(clean_lines, "Total,2,2,3,,"),
+    c(clean_lines, "Source: the station,,,,,"),
     append(clean_lines, ",,,,,(g)", 1), append(clean_lines, clean_lines[1], 2), c("```", clean_lines, "```"),
     sub("ring", "RING ", clean_lines), sub("0,male", "0,Male", clean_lines),
     sub("^B2,0,1", "B2,0.0,1e+00", clean_lines),
@@ -76,6 +77,9 @@ test_that("tables without a header are read only where they are clear", {
   expect_refusal(read_saved(counted, freq = 4), "\"V4\"", "argument")
   expect_refusal(read_saved(c("011 3", "101 2")), "freq = \"V2\"")
   expect_refusal(read_saved(c("1,0,1,F", "0,1,1,M")), "`V4`")
+  expect_identical(shown_records(read_saved(c("98,99,00", "1,0,1", "0,1,1"))), c("101 1", "011 1"))
+  expect_identical(shown_records(read_saved(c("ID,1,2", "a,1,0", "b,0,2"))), c("10 1", "02 1"))
+  expect_refusal(read_saved(c("ab1,1,2", "ab2,1,0", "ab3,0,2")), "`header")
   expect_refusal(read_saved(c("1,2,3", "3,0,1", "2,0,0")), "`header")
   expect_identical(dim(read_saved(c("1,2,3", "1,0,1", "1,0,0"))), c(2L, 3L))
   expect_refusal(read_saved(c("1,0,1", "0,1,1", "1,1,0", "2,2,2")), "line 4.*totals")
@@ -106,6 +110,8 @@ test_that("an ambiguous table names the argument that settles it", {
   expect_refusal(read_saved(sexes), "`f` in the column `sex` on line 3.*ignore_case")
   expect_identical(levels(read_saved(sexes, ignore_case = TRUE)$animals$sex), "F")
   expect_identical(levels(read_saved(sexes, ignore_case = FALSE)$animals$sex), c("F", "f"))
+  expect_refusal(read_saved(c("y1,y2,y3", "1,O,1", "0,1,1")), "`O` on line 2")
+  expect_refusal(read_saved(c("ch,Frequency", "101,150.32")), "`150.32` on line 2.*radio")
   unsure <- c("y1,y2,y3", "1,?,0", "0,1,1")
   expect_refusal(read_saved(unsure), "`\\?` on line 2.*recode")
   expect_identical(shown_records(read_saved(unsure, recode = c("?" = NA))), c("1.0 1", "011 1"))

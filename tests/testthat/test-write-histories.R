@@ -43,6 +43,7 @@ written <- function(data, ext, ...) {
   suppressMessages(suppressWarnings(write_histories(data, tempfile(fileext = ext), ...)))
 }
 
+# Set MULTIEVENT_ROUND_TRIPS for a longer search.
 test_that("writing then reading returns the same histories", {
   for (seed in seq_len(as.integer(Sys.getenv("MULTIEVENT_ROUND_TRIPS", 40)))) {
     data <- random_histories(seed)
@@ -91,9 +92,7 @@ test_that("text cannot become a formula, nor leave its comment", {
   data <- as_histories(
     rep("101", length(hostile_text)), id = hostile_text, animals = list(`=x` = hostile_text)
   )
-  table <- read.csv(
-    written(data, ".csv"), header = FALSE, colClasses = "character", fileEncoding = "UTF-8-BOM"
-  )
+  table <- read.csv(written(data, ".csv"), header = FALSE, colClasses = "character", encoding = "UTF-8")
   expect_identical(nrow(table), length(hostile_text) + 1L)
   expect_false(any(grepl("^\\s*[-=+@0-9]|;", unlist(table[c(1, 6)]))))
   records <- records_of(written(data, ".inp", groups = character()))
