@@ -4,7 +4,7 @@ worst_rhat <- 1.01
 least_effective <- 100 # draws a chain
 
 # A coefficient whose posterior moves a predictor by a larger standard deviation than this covers
-# nearly every probability. No default prior is so wide.
+# nearly every probability.
 widest_predictor <- 2.5
 
 #' @param fit An MCMC fit.

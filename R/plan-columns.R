@@ -68,7 +68,8 @@ term_codes <- function(predictor) {
 #' @param frame Named list: each variable's values on `n` rows.
 #' @param n Integer.
 #' @return List of the matrix `x`, offsets last; and by column its `features` (a list of integer
-#'   vectors, named after features: which of their columns multiply it) and whether it is an `offset`.
+#'   vectors, named after features: which of their columns multiply it), its `term`, and whether it
+#'   is an `offset`.
 #' @noRd
 design_columns <- function(predictor, frame, n) {
   codes <- term_codes(predictor)
@@ -92,6 +93,7 @@ design_columns <- function(predictor, frame, n) {
   x <- do.call(cbind, c(list(matrix(0, n, 0L)), lapply(terms, `[[`, "x")))
   list(
     x = x, features = unlist(lapply(terms, `[[`, "features"), recursive = FALSE),
+    term = rep.int(seq_along(terms), lengths(lapply(terms, `[[`, "features"))),
     offset = seq_len(ncol(x)) > ncol(x) - length(predictor$offsets)
   )
 }

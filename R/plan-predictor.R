@@ -78,8 +78,8 @@ check_offsets <- function(predictor) {
 #' @inheritParams most_coefficients
 #' @inheritParams build_predictor
 #' @return `predictor`, with the design `x`, whose columns are `kept` among all, multiplied by
-#'   `features`, and maybe an `offset`; `aliases` (the others, in terms of those); and `search` (see
-#'   `search_basis()`).
+#'   `features`, and each of a `term` or an `offset`; `aliases` (the others, in terms of those); and
+#'   `search` (see `search_basis()`).
 #' @noRd
 drop_aliased <- function(predictor, plan) {
   if (predictor$n_rows == 0L) {
@@ -108,6 +108,7 @@ drop_aliased <- function(predictor, plan) {
   predictor$x <- columns$x[, predictor$kept, drop = FALSE]
   predictor$features <- columns$features[predictor$kept]
   predictor$offset <- columns$offset[predictor$kept]
+  predictor$term <- columns$term[kept]
   predictor
 }
 

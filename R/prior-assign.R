@@ -3,9 +3,9 @@
 # A predictor's prior is on coordinates of its own, with coefficients = map %*% coordinates + shift:
 # the coefficients themselves, standardised ones, or the predictor of each distinct probability.
 
-# The default normal prior, by link: the intercept's mean and sd, and the sd of other effects.
+# The default normal prior, by link: the intercept's mean and sd, and the sd of other terms.
 default_normal <- list(
-  logit = c(0, 1.5, 1), cloglog = c(-0.5, 1.2, 0.8), log = c(-1, 1, 0.5), identity = c(0.4, 0.3, 0.2)
+  logit = c(0, 1.5, 1), cloglog = c(-0.5, 1.2, 0.8), log = c(-1.2, 1, 0.8), identity = c(0.4, 0.3, 0.2)
 )
 
 #' @param fit An MCMC fit.
@@ -113,28 +113,26 @@ predictor_prior <- function(predictor, prior, rows) {
 
 #' The default prior where one on probabilities cannot apply
 #'
-#' Each column that is not an indicator is centred on the indicators and on those before it, and
-#' scaled to a spread of 1.
+#' Each term is centred on those before it, and scaled so that standard normal coordinates move the
+#' predictor by a variance of 1, on average over the design. So neither the units of a covariate nor
+#' the reference level of a factor matters.
 #' @inheritParams predictor_prior
 #' @return List of `prior`, `on` and `map`.
 #' @noRd
 standard_normal_prior <- function(predictor) {
   x <- predictor$search$x
   lead <- rep_len(predictor$search$lead, nrow(x))
-  indicator <- colSums(x != 0 & x != lead) == 0
-  turn <- order(!indicator)
-  unit <- backsolve(qr.R(qr(x[, turn, drop = FALSE], tol = 0)), diag(ncol(x))) * sqrt(sum(lead^2))
-  unit <- unit * rep(sign(diag(unit)), each = ncol(x))
-  map <- diag(ncol(x))
-  map[turn, !indicator] <- unit[, !indicator[turn]]
-  leading <- if (predictor$intercept) seq_len(ncol(x)) == 1L else indicator & cumsum(colSums(x)) <= sum(lead)
+  term <- predictor$term
+  root <- qr.R(qr(x, tol = 0))
+  size <- sign(diag(root)) * sqrt(sum(lead^2) / tabulate(term)[term])
+  map <- backsolve(root, diag(size, ncol(x)))
+  constant <- zapsmall(c(crossprod(x %*% map, lead)) / size^2, 10L)
   default <- default_normal[[predictor$link]]
+  sd <- ifelse(term == term[[1L]], default[[2L]], default[[3L]])
   shorten <- function(values) if (length(unique(values)) == 1L) values[[1L]] else values
   list(
-    prior = prior_normal(
-      shorten(default[[1L]] * leading), shorten(ifelse(leading, default[[2L]], default[[3L]]))
-    ),
-    on = if (all(indicator)) "coefficients" else "coefficients, with covariates standardised", map = map
+    prior = prior_normal(shorten(default[[1L]] * constant), shorten(sd)), map = map,
+    on = if (identical(colnames(x), "(Intercept)")) "coefficients" else "terms, centred and standardised"
   )
 }
 

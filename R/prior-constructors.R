@@ -15,9 +15,9 @@
 #' likely; a beta prior cannot apply there.
 #'
 #' The default is `prior_uniform()` wherever it can apply. Otherwise it is normal: on the logit
-#' scale, the intercept has a standard deviation of 1.5, and each other level of a factor, or effect
-#' of one standard deviation of a centred covariate, has 1. So the units of a covariate do not
-#' matter.
+#' scale, the predictor's average has a standard deviation of 1.5, and each term adds departures
+#' from it with a standard deviation of 1. So neither the units of a covariate nor the reference level
+#' of a factor matters.
 #'
 #' # On random effects
 #'

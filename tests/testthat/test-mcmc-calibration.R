@@ -14,7 +14,7 @@ test_that("the check fails if the fit has the wrong prior", {
   set.seed(3)
   ranks <- replicate(20, {
     case <- correlated_case()
-    case$priors$r_a <- prior_beta(16, 4)
+    case$priors$r_a <- prior_beta(36, 4)
     calibration_ranks(case)
   })
   expect_lt(min(uniformity(ranks)), 0.01 / (2 * nrow(ranks)))

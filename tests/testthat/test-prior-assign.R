@@ -22,6 +22,14 @@ test_that("default priors are weak on the probability scale, whatever a covariat
   expect_lt(max(abs(tables[[1]]$se - sqrt(1 / 12))), 0.06)
 })
 
+test_that("the default normal prior treats all levels alike, as its help page says", {
+  plan <- make_plan(model_cjs(phi ~ site + time), sited_animals())
+  part <- assign_priors(plan, list())$fixed[[1]]
+  root <- plan$predictors[[1]]$x %*% part$map %*% diag(part$prior$sd)
+  expect_equal(unname(rowSums(root^2)), rep(1.5^2 + 1 + 1, 12))
+  expect_equal(sum(colMeans(root)^2), 1.5^2)
+})
+
 test_that("a prior that cannot apply is refused with the reason", {
   data <- sited_animals()
   refused <- function(model, given, reason) {
