@@ -16,17 +16,26 @@ wide_histories <- function(table, options) {
   check_doubtful_columns(free, found, options)
   if (!table$header) check_bare_columns(table, free, found, options)
   values <- record_values(table, found, options)
-  if (is.null(options$freq) && identical(name_keys(found$freq), "frequency") && !is_whole(values$freq)) {
-    abort_cell(
-      table, found$freq, values$freq %% 1 != 0, ". If it counts animals, give `freq = \"", found$freq,
-      "\"`; if it is a radio's, give `freq = 1`."
-    )
-  }
+  if (is.null(options$freq)) check_not_radio(table, found$freq, values$freq)
   if (is.null(values$id) && is.null(options$id)) values$id <- table$row_names
   values$varying <- varying$values
   covariates <- table_covariates(table, free, options)
   data <- table_events(table, columns, options, values$freq)
   finish_histories(data, values, covariates, options, table_place(table))
+}
+
+#' Ask about a column `frequency` of fractions, which may be those of radio tags
+#' @param table A table.
+#' @param name String: the column taken for the frequencies, or `NULL`.
+#' @param freq Double vector: its values.
+#' @noRd
+check_not_radio <- function(table, name, freq) {
+  if (identical(name_keys(name), "frequency") && !is_whole(freq)) {
+    abort_cell(
+      table, name, freq %% 1 != 0, ". If it counts animals, give `freq = \"", name,
+      "\"`; if it is a radio's, give `freq = 1`."
+    )
+  }
 }
 
 #' @param table A table.

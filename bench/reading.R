@@ -64,7 +64,7 @@ read_in_new_process <- function(path, arguments) {
     ".libPaths(", deparse1(.libPaths()), "); library(multievent); ",
     "time <- system.time(suppressMessages(read_histories(", toString(c(deparse(path), arguments)), "))); ",
     "peak <- grep('VmHWM', readLines('/proc/self/status'), value = TRUE); ",
-    "cat(time[['elapsed']], as.double(gsub('[^0-9]', '', peak)) / 1000)"
+    "cat(time[['elapsed']], sum(time[1:2]), as.double(gsub('[^0-9]', '', peak)) / 1000)"
   )
   scan(
     text = system2(file.path(R.home("bin"), "Rscript"), c("-e", shQuote(code)), stdout = TRUE), quiet = TRUE
@@ -79,7 +79,7 @@ bench_format <- function(name) {
     figures <- read_in_new_process(path, formats[[name]]$arguments)
     data.frame(
       format = name, records = as.integer(n), file_mb = round(file.size(path) / 1e6),
-      seconds = figures[[1L]], peak_mb = round(figures[[2L]])
+      seconds = figures[[1L]], cpu_seconds = figures[[2L]], peak_mb = round(figures[[3L]])
     )
   })
   rows <- do.call(rbind, rows)
