@@ -49,7 +49,8 @@ class_map <- function(plan, order) {
     return(NULL)
   }
   for (predictor in estimated_predictors(plan)) {
-    if (!any(c("class", "state", "to", "pi") %in% c(all.vars(predictor$spec$rhs), predictor$spec$parameters))) next
+    named <- c(all.vars(predictor$spec$rhs), predictor$spec$parameters)
+    if (!any(c("class", "state", "to", "pi") %in% named)) next
     block <- predictor_class_map(predictor, plan, order)
     if (is.null(block)) {
       return(NULL)
@@ -107,7 +108,9 @@ order_fit_classes <- function(fit, plan) {
     fit$coefficients[] <- map %*% fit$coefficients
     fit$directions <- map %*% fit$directions
     if (!is.null(fit$redundancy)) {
-      fit$redundancy <- list(at = c(map %*% fit$redundancy$at), directions = map %*% fit$redundancy$directions)
+      fit$redundancy <- list(
+        at = c(map %*% fit$redundancy$at), directions = map %*% fit$redundancy$directions
+      )
     }
   }
   fit

@@ -75,7 +75,8 @@ abundance <- function(fit, by = NULL, replicates = 500, level = 0.95, progress =
   count <- count_animals(fit, plan, by)
   spread <- if (is_mcmc(fit)) {
     draws <- coefficient_draws(fit)
-    posterior_abundance(draws[, unique(round(seq(1, ncol(draws), length.out = replicates))), drop = FALSE], count)
+    chosen <- unique(round(seq(1, ncol(draws), length.out = replicates)))
+    posterior_abundance(draws[, chosen, drop = FALSE], count)
   } else if (replicates > 0L && any(count$status == "estimated")) {
     bootstrap_abundance(fit, count, replicates, progress, checkpoint)
   }
@@ -136,11 +137,18 @@ check_countable <- function(plan, by) {
   }
 }
 
+#' @param fit A fit of either kind.
+#' @return Flag.
+#' @noRd
+fit_has_converged <- function(fit) {
+  if (is_mcmc(fit)) length(mcmc_problems(fit)) == 0L else fit_fields(fit)$converged
+}
+
 #' @inheritParams abundance
 #' @noRd
 warn_if_unconverged <- function(fit) {
-  if (if (is_mcmc(fit)) length(mcmc_problems(fit)) > 0L else !fit$converged) {
-    warn("convergence", "This fit has not converged, so its abundance cannot be trusted. Print it to see why.")
+  if (!fit_has_converged(fit)) {
+    warn("convergence", "This fit has not converged, so its abundance may be wrong. Print it to see why.")
   }
 }
 
@@ -181,7 +189,8 @@ total_labels <- function(plan, groups, hidden, shape) {
   cell <- rep.int(seq_len(shape$n_cells) - 1L, shape$n_states)
   table <- lapply(groups, take_rows, cell %/% length(labels) + 1L)
   for (name in hidden) {
-    levels <- if (name == "class") as.character(seq_len(shape$n_states)) else plan$model$states[!plan$layout$gone]
+    levels <- plan$model$states[!plan$layout$gone]
+    if (name == "class") levels <- as.character(seq_along(levels))
     table[[name]] <- new_factor(rep(seq_along(levels), each = shape$n_cells), levels)
   }
   c(table, list(time = new_factor(cell %% length(labels) + 1L, labels)))
@@ -220,7 +229,9 @@ left_to_prior <- function(plan, quantity) {
   space <- search_space(plan)
   unit <- space$basis %*% backsolve(chol.default(space$metric), diag(n))
   widen <- function(basis) rbind(basis, matrix(0, length(plan$coefficients) - n, n))
-  shape <- list(directions = widen(unit), information = rep.int(1, n), coefficients = numeric(length(plan$coefficients)))
+  shape <- list(
+    directions = widen(unit), information = rep.int(1, n), coefficients = numeric(length(plan$coefficients))
+  )
   shape$redundancy <- find_redundancy(plan, list(basis = widen(space$basis)), shape$directions)
   undetermined(shape, quantity$gradient)$redundant
 }
@@ -234,7 +245,8 @@ left_to_prior <- function(plan, quantity) {
 judge_totals <- function(count, status, p, states) {
   captures <- count$captures
   touches <- function(flag) {
-    add_totals(1 * (flag[captures$site, , drop = FALSE] & states > 0), captures$cell, col(states), count$shape) > 0
+    touched <- flag[captures$site, , drop = FALSE] & states > 0
+    add_totals(1 * touched, captures$cell, col(states), count$shape) > 0
   }
   verdict <- rep.int("estimated", length(count$caught))
   verdict[touches(status == "boundary")] <- "boundary"
@@ -264,7 +276,8 @@ unsampled_cells <- function(plan, group) {
 abundance_limits <- function(draws, count, level) {
   limits <- matrix(NA_real_, 3L, length(count$status))
   for (i in if (length(draws) > 0L) which(count$status == "estimated")) {
-    limits[, i] <- c(stats::sd(draws[i, ], TRUE), stats::quantile(draws[i, ], (1 + c(-level, level)) / 2, TRUE))
+    known <- draws[i, !is.na(draws[i, ])]
+    limits[, i] <- c(stats::sd(known), stats::quantile(known, (1 + c(-level, level)) / 2))
   }
   least <- if (count$shape$n_states > 1L && count$captures$plan$model$given != "state") 0 else count$caught
   list(se = limits[1L, ], lower = pmax(limits[2L, ], least), upper = pmax(limits[3L, ], least))

@@ -56,7 +56,9 @@ plot.multievent_abundance <- function(x, ...) {
     rows <- as.integer(series) == k
     draw_series(at[rows], x[rows, ], colours[[k]], symbols[[k]], joined = TRUE, curve = FALSE)
   }
-  if (n > 1L) graphics::legend("top", levels(series), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L))
+  if (n > 1L) {
+    graphics::legend("top", levels(series), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L))
+  }
   notes <- c(
     if (any(x$status == "boundary" & !is.na(x$estimate))) "x: detection on the boundary",
     if (anyNA(x$estimate)) paste(sum(is.na(x$estimate)), "without an estimate")

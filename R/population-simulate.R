@@ -39,7 +39,7 @@ simulate_population <- function(size, phi, p, times, lambda = 1, recruits = NULL
   if (missing(size) || missing(phi) || missing(p) || missing(times)) {
     abort("argument", "simulate_population() needs `size`, `phi`, `p` and `times`.")
   }
-  if (!missing(lambda) && !is.null(recruits)) abort("argument", "Give either `lambda` or `recruits`, not both.")
+  if (!missing(lambda) && !is.null(recruits)) abort("argument", "Give `lambda` or `recruits`, not both.")
   setting <- population_setting(size, phi, p, times, lambda, recruits, removal)
   animals <- with_seed(seed, follow_population(setting))
   seen <- which(rowSums(animals$events) > 0)
@@ -75,7 +75,10 @@ population_setting <- function(size, phi, p, times, lambda, recruits, removal) {
   }
   births <- class_matrix(lambda, "lambda", k - 1L, n, Inf)^interval - setting$phi
   if (any(births < 0)) {
-    abort("argument", "`lambda` is below `phi` in interval ", min(row(births)[births < 0]), ". Survivors alone exceed it.")
+    abort(
+      "argument", "`lambda` is below `phi` in interval ", min(row(births)[births < 0]),
+      ". Survivors alone exceed it."
+    )
   }
   c(setting, list(births = births))
 }
@@ -95,7 +98,10 @@ class_matrix <- function(x, name, n_rows, n_classes, most) {
   if (!(if (is.matrix(x)) all(dim(x) == c(n_rows, n_classes)) else length(x) %in% lengths)) {
     rows <- paste(n_rows, if (name %in% c("p", "removal")) "occasions" else "intervals")
     by_class <- paste0(n_classes, " classes, or a matrix of ", rows, " by classes")
-    abort("argument", "`", name, "` must be one number, or one for each of the ", if (n_classes > 1L) by_class else rows, ".")
+    abort(
+      "argument", "`", name, "` must be one number, or one for each of the ",
+      if (n_classes > 1L) by_class else rows, "."
+    )
   }
   matrix(as.double(x), n_rows, n_classes, byrow = !is.matrix(x))
 }

@@ -12,15 +12,20 @@ study_names <- c(
 #' @noRd
 check_scenarios <- function(scenarios) {
   if (!is.data.frame(scenarios) || nrow(scenarios) == 0L || !has_distinct_names(scenarios)) {
-    abort("argument", "`scenarios` must be a data frame with a row for each scenario and distinctly named columns.")
+    abort("argument", "`scenarios` must be a data frame with a row for each scenario, and named columns.")
   }
   taken <- names(scenarios) %in% study_names | endsWith(names(scenarios), "_mcse")
   if (any(taken)) {
-    abort("argument", "The results use the name ", listed(names(scenarios)[taken]), ". Rename that column of `scenarios`.")
+    abort(
+      "argument", "The results use the name ", listed(names(scenarios)[taken]),
+      ". Rename that column of `scenarios`."
+    )
   }
   wide <- !vapply(scenarios, function(column) is.null(dim(column)), NA)
   if (any(wide)) {
-    abort("argument", listed(names(scenarios)[wide]), " in `scenarios` has columns of its own. Use a list column.")
+    abort(
+      "argument", listed(names(scenarios)[wide]), " in `scenarios` has columns of its own. Use a list column."
+    )
   }
   new_frame(lapply(scenarios, function(column) if (is.list(column)) unclass(column) else column))
 }
@@ -39,7 +44,7 @@ check_study_models <- function(models) {
   usable <- function(model) is.function(model) || inherits(model, "multievent_model")
   if (usable(models)) models <- list(model = models)
   if (!is.list(models) || !has_distinct_names(models) || !all(vapply(models, usable, NA))) {
-    abort("argument", "`models` must be a model, a function that fits one, or a list of those with distinct names.")
+    abort("argument", "`models` must be a model, a function, or a list of those with distinct names.")
   }
   lapply(models, function(model) if (is.function(model)) model else check_model(model))
 }
@@ -69,7 +74,7 @@ check_study_truth <- function(truth, scenarios, models) {
   if (!is.null(truth)) {
     return(check_true_values(truth))
   }
-  known <- lapply(Filter(Negate(is.function), models), function(model) c(model$parameters, names(model$derived)))
+  known <- lapply(models, function(model) if (!is.function(model)) c(model$parameters, names(model$derived)))
   columns <- intersect(names(scenarios), unlist(known))
   if (length(columns) == 0L) {
     abort("argument", "Give `truth`: no column of `scenarios` is named after a parameter of the models.")
@@ -83,7 +88,7 @@ check_study_truth <- function(truth, scenarios, models) {
 check_true_values <- function(values) {
   sound <- function(value) is.numeric(value) && length(value) > 0L && all(is.finite(value))
   if (!is.vector(values) || !has_distinct_names(values) || !all(vapply(values, sound, NA))) {
-    abort("argument", "`truth` must give a list of finite numbers with distinct names, such as list(phi = 0.8).")
+    abort("argument", "`truth` must give finite numbers with distinct names, such as list(phi = 0.8).")
   }
   as.list(values)
 }

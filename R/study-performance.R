@@ -8,7 +8,8 @@
 gather_study <- function(results, design, replicates) {
   n_models <- length(design$models)
   fits <- unlist(lapply(results, function(result) {
-    if (!inherits(result, "condition")) result else rep(list(list(failure = conditionMessage(result))), n_models)
+    if (inherits(result, "condition")) result <- rep(list(list(failure = conditionMessage(result))), n_models)
+    result
   }), recursive = FALSE, use.names = FALSE)
   place <- c(
     task_place(rep(seq_along(results), each = n_models), design),
@@ -45,13 +46,16 @@ study_problems <- function(fits, place, rows) {
   reported <- function(field, kind) {
     reasons <- lapply(fits, `[[`, field)
     of <- rep.int(seq_along(fits), lengths(reasons))
-    c(lapply(place, take_rows, of), list(kind = rep(kind, length(of)), reason = as.character(unlist(reasons))))
+    reason <- as.character(unlist(reasons))
+    c(lapply(place, take_rows, of), list(kind = rep(kind, length(of)), reason = reason))
   }
   open <- which(is.na(rows$estimate))
   status <- replace(rows$status[open], rows$status[open] == "estimated", "no estimate")
   unknown <- c(
     lapply(rows[names(place)], take_rows, open),
-    list(kind = rep("failure", length(open)), reason = paste0(rows$quantity[open], ": ", status, recycle0 = TRUE))
+    list(
+      kind = rep("failure", length(open)), reason = paste0(rows$quantity[open], ": ", status, recycle0 = TRUE)
+    )
   )
   problems <- stack_tables(list(reported("failure", "failure"), unknown, reported("warnings", "warning")))
   new_frame(lapply(problems, take_rows, order(problems$scenario, problems$replicate)))
@@ -79,7 +83,9 @@ study_performance <- function(rows, design, replicates) {
     table <- Map(c, table, added)
     members <- c(members, rep(list(integer()), length(like)))
   }
-  measures <- lapply(members, function(i) measure_errors(lapply(rows, `[`, i[!is.na(rows$estimate[i])]), replicates))
+  measures <- lapply(members, function(i) {
+    measure_errors(lapply(rows, `[`, i[!is.na(rows$estimate[i])]), replicates)
+  })
   lapply(c(table, join_columns(measures)), take_rows, order(table$model))
 }
 
@@ -99,8 +105,8 @@ measure_errors <- function(rows, replicates) {
   mse <- average(error^2)
   list(
     truth = truth, mean = average(rows$estimate), bias = average(error), bias_mcse = mcse(error),
-    relative_bias = average(error) / scale, relative_bias_mcse = mcse(error) / abs(scale), sd = stats::sd(error),
-    mse = mse, mse_mcse = mcse(error^2), rmse = sqrt(mse),
+    relative_bias = average(error) / scale, relative_bias_mcse = mcse(error) / abs(scale),
+    sd = stats::sd(error), mse = mse, mse_mcse = mcse(error^2), rmse = sqrt(mse),
     rmse_mcse = mcse(error^2) / (2 * sqrt(max(mse, .Machine$double.xmin))),
     coverage = coverage, coverage_mcse = sqrt(coverage * (1 - coverage) / sum(bounded)),
     width = average(width), width_mcse = mcse(width),
@@ -116,8 +122,8 @@ warn_of_study_failures <- function(study, named) {
   worst <- max(study$performance$failed)
   if (worst > 0L) {
     warn(
-      "study", "Up to ", worst, " of ", study$replicates, " replicates failed in a scenario, and the measures ",
-      "leave them out. Print the study to see why."
+      "study", "Up to ", worst, " of ", study$replicates, " replicates failed in a scenario, and the ",
+      "measures leave them out. Print the study to see why."
     )
   }
   unused <- setdiff(named, study$estimates$parameter)

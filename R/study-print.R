@@ -1,8 +1,8 @@
 # Printing and plotting simulation studies.
 
 measure_titles <- c(
-  bias = "Bias", relative_bias = "Relative bias", mse = "Mean squared error", rmse = "Root mean squared error",
-  coverage = "Coverage", width = "Width of the interval"
+  bias = "Bias", relative_bias = "Relative bias", mse = "Mean squared error",
+  rmse = "Root mean squared error", coverage = "Coverage", width = "Width of the interval"
 )
 
 #' Print and plot a simulation study
@@ -44,8 +44,8 @@ print.multievent_study <- function(x, ...) {
   table <- x$performance
   counted <- function(n, noun) paste0(n, " ", noun, if (n != 1L) "s")
   cat(
-    "Simulation study: ", counted(nrow(x$scenarios), "scenario"), ", ", counted(x$replicates, "replicate"), ", ",
-    counted(nlevels(table$model), "model"), "\n",
+    "Simulation study: ", counted(nrow(x$scenarios), "scenario"), ", ", counted(x$replicates, "replicate"),
+    ", ", counted(nlevels(table$model), "model"), "\n",
     "Intervals are at ", 100 * x$level, "%; Monte Carlo standard errors are in brackets\n",
     sep = ""
   )
@@ -67,7 +67,8 @@ varying_columns <- function(study) {
     if (!is.list(column)) {
       return(column)
     }
-    vapply(seq_along(column), function(i) if (is.atomic(column[[i]])) toString(column[[i]], 30L) else paste(i), "")
+    text <- function(i) if (is.atomic(column[[i]])) toString(column[[i]], width = 30L) else as.character(i)
+    vapply(seq_along(column), text, "")
   })
   columns <- Filter(function(column) length(unique(column)) > 1L, columns)
   n <- nrow(study$scenarios)
@@ -104,7 +105,7 @@ print_problems <- function(problems, kind, title) {
   problems <- problems[problems$kind == kind, , drop = FALSE]
   counts <- sort(table(paste0(problems$model, ": ", problems$reason, recycle0 = TRUE)), decreasing = TRUE)
   if (length(counts) > 0L) {
-    cat("\n", title, "\n", sprintf("%6d  %s\n", utils::head(counts, 6L), utils::head(names(counts), 6L)), sep = "")
+    cat("\n", title, "\n", utils::head(sprintf("%6d  %s\n", counts, names(counts)), 6L), sep = "")
     if (length(counts) > 6L) cat(sprintf("%6d  others, listed in `problems`\n", sum(counts[-(1:6)])))
   }
 }
@@ -140,8 +141,10 @@ plot.multievent_study <- function(x, measure = "bias", parameter = NULL, along =
       value <- table[[measure]][same]
       limits <- range(target, value, value - reach, value + reach, finite = TRUE)
       for (rows in split(same, panel[same], drop = TRUE)) {
-        title <- paste(c(table$quantity[[rows[[1L]]]], setdiff(as.character(panel[rows]), "")), collapse = ": ")
-        frame <- list(ylim = limits + c(0, 0.15 * diff(limits)), xlab = along, ylab = measure_titles[[measure]], main = title)
+        frame <- list(
+          ylim = limits + c(0, 0.15 * diff(limits)), xlab = along, main = as.character(panel[[rows[[1L]]]]),
+          ylab = paste0(measure_titles[[measure]], ": ", table$quantity[[rows[[1L]]]])
+        )
         study_panel(table[rows, ], at[rows], measure, target, utils::modifyList(frame, list(...)))
       }
     }
@@ -175,7 +178,9 @@ study_panel <- function(table, at, measure, target, frame) {
     draw_series(x[model == k], points[model == k, ], colours[[k]], symbols[[k]], is.numeric(at), FALSE)
   }
   if (n > 1L) {
-    graphics::legend("top", levels(table$model), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L), cex = 0.85)
+    graphics::legend(
+      "top", levels(table$model), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L), cex = 0.85
+    )
   }
   lost <- table$failed > 0L
   if (any(lost)) {

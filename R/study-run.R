@@ -110,7 +110,9 @@ study_task <- function(i, design) {
     if (!inherits(data, "histories")) abort("argument", "`simulate` must return one set of histories.")
     data
   })
-  truth <- if (is.null(made$failure)) study_attempt("Finding the truth", true_values(design$truth, values, made$value))
+  truth <- if (is.null(made$failure)) {
+    study_attempt("Finding the truth", true_values(design$truth, values, made$value))
+  }
   fits <- lapply(design$models, function(model) {
     result <- if (is.null(truth)) made else if (!is.null(truth$failure)) truth
     result <- result %||% study_attempt("Fitting", {
@@ -149,7 +151,8 @@ study_attempt <- function(stage, code) {
 call_with_scenario <- function(f, values) {
   taken <- names(formals(f))
   if (!"..." %in% taken) values <- values[names(values) %in% taken]
-  do.call(f, lapply(values, function(value) if (is.factor(value)) as.character(value) else value), quote = TRUE)
+  values <- lapply(values, function(value) if (is.factor(value)) as.character(value) else value)
+  do.call(f, values, quote = TRUE)
 }
 
 #' @param truth From `check_study_truth()`.
@@ -175,8 +178,8 @@ true_values <- function(truth, values, data) {
 #'   `upper` and `status`.
 #' @noRd
 compare_with_truth <- function(fit, truth, level) {
-  if (!is.data.frame(fit) && (if (is_mcmc(fit)) length(mcmc_problems(fit)) > 0L else !fit_fields(fit)$converged)) {
-    abort("convergence", if (is_mcmc(fit)) "The chains did not converge." else "The search did not end at a maximum.")
+  if (!is.data.frame(fit) && !fit_has_converged(fit)) {
+    abort("convergence", if (is_mcmc(fit)) "The chains" else "The search", " did not converge.")
   }
   parts <- lapply(names(truth), function(name) {
     rows <- if (is.data.frame(fit)) study_table_rows(fit, name) else study_fit_rows(fit, name, level)
@@ -186,12 +189,20 @@ compare_with_truth <- function(fit, truth, level) {
     }
     quantity <- quantity_labels(name, rows)[free]
     if (!length(truth[[name]]) %in% c(1L, length(free))) {
-      abort("argument", "`truth` has ", length(truth[[name]]), " values of `", name, "`, but the estimates are ", listed(quantity), ".")
+      abort(
+        "argument", "`truth` has ", length(truth[[name]]), " values of `", name, "`, but the estimates are ",
+        listed(quantity), "."
+      )
     }
-    known <- list(parameter = rep.int(name, length(free)), quantity = quantity, truth = rep_len(as.double(truth[[name]]), length(free)))
+    known <- list(
+      parameter = rep.int(name, length(free)), quantity = quantity,
+      truth = rep_len(as.double(truth[[name]]), length(free))
+    )
     c(known, lapply(rows[estimate_columns], `[`, free))
   })
-  if (all(lengths(parts) == 0L)) abort("argument", "It estimates nothing named in `truth`: ", listed(names(truth)), ".")
+  if (all(lengths(parts) == 0L)) {
+    abort("argument", "It estimates nothing named in `truth`: ", listed(names(truth)), ".")
+  }
   join_columns(parts)
 }
 
@@ -213,8 +224,8 @@ study_fit_rows <- function(fit, name, level) {
   plan <- fit_plan(fit)
   if (name %in% check_quantity_names(NULL, plan)) {
     quantity <- plan_quantity(plan, name)
-    summary <- if (is_mcmc(fit)) posterior_summary(fit, quantity, level) else delta_summary(fit, quantity, level)
-    return(c(quantity$table, summary))
+    summarise <- if (is_mcmc(fit)) posterior_summary else delta_summary
+    return(c(quantity$table, summarise(fit, quantity, level)))
   }
   tails <- (1 + c(-level, level)) / 2
   if (is_mcmc(fit) && name %in% colnames(fit[[1L]])) {
@@ -234,13 +245,14 @@ study_fit_rows <- function(fit, name, level) {
 #' @return As `study_fit_rows()`.
 #' @noRd
 study_table_rows <- function(table, name) {
-  numbers <- vapply(table[intersect(estimate_columns[1:4], names(table))], function(x) is.numeric(x) || all(is.na(x)), NA)
+  numeric <- setdiff(estimate_columns, "status")
+  numbers <- vapply(table[intersect(numeric, names(table))], function(x) is.numeric(x) || all(is.na(x)), NA)
   if (!all(c("parameter", "estimate") %in% names(table), numbers)) {
-    abort("argument", "A table of estimates needs `parameter` and `estimate`, and its estimates and limits must be numbers.")
+    abort("argument", "A table of estimates needs `parameter` and `estimate`, and numbers for its values.")
   }
   chosen <- which(table[["parameter"]] == name)
   rows <- lapply(unclass(table)[!names(table) %in% c("parameter", "caught")], take_rows, chosen)
-  for (column in estimate_columns[1:4]) rows[[column]] <- as.double(rows[[column]] %||% rep(NA, length(chosen)))
+  for (column in numeric) rows[[column]] <- as.double(rows[[column]] %||% rep(NA, length(chosen)))
   rows$status <- as.character(rows[["status"]] %||% rep("estimated", length(chosen)))
   rows
 }
@@ -255,7 +267,7 @@ study_table_rows <- function(table, name) {
 #' @noRd
 quantity_labels <- function(name, rows) {
   columns <- rows[!names(rows) %in% estimate_columns]
-  columns <- Filter(function(x) !all(is.na(x)) && (!is.numeric(x) || any(x != x[[1L]], na.rm = TRUE)), columns)
+  columns <- Filter(function(x) length(unique(x[!is.na(x)])) > is.numeric(x), columns)
   labels <- as.character(row_labels(columns, length(rows$estimate)))
   if (anyDuplicated(labels)) labels <- trimws(paste(labels, seq_along(labels)))
   if (identical(labels, "")) name else paste0(name, "[", labels, "]")

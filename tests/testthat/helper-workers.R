@@ -1,8 +1,8 @@
 # Sets a plan of two real workers until the calling test ends. When the package was loaded from its
 # sources, new R processes load it the same way.
 local_workers <- function(kind = "multisession", env = parent.frame()) {
-  skip_if_not_installed("future")
-  if (kind == "multicore") skip_if_not(future::supportsMulticore(), "processes cannot fork here")
+  testthat::skip_if_not_installed("future")
+  if (kind == "multicore") testthat::skip_if_not(future::supportsMulticore(), "processes cannot fork here")
   withr::defer(future::plan("sequential"), env)
   future::plan(kind, workers = 2L)
   path <- getNamespaceInfo("multievent", "path")

@@ -8,7 +8,7 @@ two_classes <- function() {
 mirrored_fits <- function(model, data, slope) {
   lapply(c(-2, 2), function(start) {
     fit <- fit_ml(model, data, starts = setNames(start, slope), threads = 1)
-    expect_equal(c(plan_loglik(fit_plan(fit), coef(fit))$loglik), c(logLik(fit)), tolerance = 1e-10)
+    testthat::expect_equal(c(plan_loglik(fit_plan(fit), coef(fit))$loglik), c(logLik(fit)), tolerance = 1e-10)
     fit
   })
 }

@@ -46,7 +46,7 @@ test_that("classes are weighed by Bayes' rule", {
 })
 
 test_that("the truth is found with classes, and missed without them", {
-  data <- simulate_population(c(15000, 5000), 0.85, c(0.15, 0.7), 1:10, lambda = 1.05, removal = 0.1, seed = 1)
+  data <- simulate_population(c(15000, 5000), 0.85, c(0.15, 0.7), 1:10, 1.05, removal = 0.1, seed = 1)
   truth <- rowSums(attr(data, "abundance"))
   expect_lt(max(abs(count(fit_ml(model_pradel(p ~ class, classes = 2), data, 1))$estimate / truth - 1)), 0.07)
   expect_lt(max(count(fit_ml(model_pradel(), data, 1))$estimate / truth), 0.75)
@@ -54,7 +54,9 @@ test_that("the truth is found with classes, and missed without them", {
 
 test_that("states are counted by their own detection", {
   model <- model_multistate(p ~ state, states = c("north", "south"))
-  data <- simulate(model, parameters = list(phi = 0.8, psi = 0.3, p = c(0.3, 0.7)), releases = rep(100, 4), seed = 1)
+  data <- simulate(
+    model, parameters = list(phi = 0.8, psi = 0.3, p = c(0.3, 0.7)), releases = rep(100, 4), seed = 1
+  )
   fit <- fit_ml(model, data, 1)
   table <- withr::with_seed(1, count(fit, "state", replicates = 20))
   caught <- c(colSums(data$events == 1L), colSums(data$events == 2L))
@@ -68,7 +70,7 @@ test_that("occasions without a sound estimate say why", {
   expect_equal(count(fit_ml(model_cjs(phi ~ time, p ~ time), data, 1))$status, ends)
   expect_equal(count(fit_ml(model_pradel(phi ~ time, gamma ~ time, p ~ time), data, 1))$status, ends)
   posterior <- withr::with_seed(1, suppressWarnings(
-    count(fit_mcmc(model_cjs(phi ~ time, p ~ time), data, chains = 1, warmup = 50, draws = 50), replicates = 20)
+    count(fit_mcmc(model_cjs(phi ~ time, p ~ time), data, warmup = 50, draws = 20), replicates = 20)
   ))
   expect_equal(posterior$status, ends)
   expect_equal(is.na(posterior$estimate), ends != "estimated")
@@ -90,7 +92,9 @@ test_that("with detection known, the spread is the binomial one, for both kinds 
   binomial <- sqrt(colSums(data$events) * 0.5) / 0.5
   fit <- fit_ml(model, data, 1)
   expect_equal(count(fit, replicates = 200)$se, binomial, tolerance = 0.1)
-  expect_equal(count(fit_mcmc(model, data, warmup = 100, threads = 1), replicates = 500)$se, binomial, tolerance = 0.1)
+  expect_equal(
+    count(fit_mcmc(model, data, warmup = 100, threads = 1), replicates = 500)$se, binomial, tolerance = 0.1
+  )
   plain <- withr::with_seed(1, count(fit, replicates = 20))
   fit$c_hat <- 4
   expect_equal(withr::with_seed(1, count(fit, replicates = 20))$se, 2 * plain$se, tolerance = 0.05)

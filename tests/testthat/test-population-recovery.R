@@ -21,8 +21,8 @@ recovery_truth <- c(0.8, 0.6, 1.15, 0.95, 1 - 0.8 / 1.15, 1 - 0.6 / 0.95)
 
 expect_recovered <- function(fit, truth, precision) {
   table <- estimates(fit, c("phi", "lambda", "recruitment", "p"))
-  expect_lt(max(abs(table$estimate - truth) / table$se), 3.3)
-  expect_lt(max(table$se), precision)
+  testthat::expect_lt(max(abs(table$estimate - truth) / table$se), 3.3)
+  testthat::expect_lt(max(table$se), precision)
 }
 
 test_that("ML recovers growth with removals, groups and unequal intervals", {
@@ -30,7 +30,9 @@ test_that("ML recovers growth with removals, groups and unequal intervals", {
   fit <- fit_ml(model_pradel(phi ~ group, gamma ~ group, p ~ group), two_groups(20000, c(0.4, 0.6)), 2)
   expect_recovered(fit, c(recovery_truth, 0.4, 0.6), 0.003)
   table <- estimates(fit, "lambda", per = "interval")
-  expect_equal(table$estimate, c(a = 1.15, b = 0.95)[table$group]^table$interval, tolerance = 0.005, ignore_attr = TRUE)
+  expect_equal(
+    table$estimate, c(a = 1.15, b = 0.95)[table$group]^table$interval, tolerance = 0.005, ignore_attr = TRUE
+  )
 })
 
 test_that("ML recovers them with classes too", {

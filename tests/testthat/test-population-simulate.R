@@ -11,7 +11,9 @@ test_that("a population grows, dies and is caught at the given rates", {
 })
 
 test_that("given recruits, removals and unsampled occasions are followed exactly", {
-  data <- simulate_population(10, 1, c(1, NA, 1, 1), 2001:2004, recruits = c(2, 3, 4), removal = c(0, 0, 1, 0))
+  data <- simulate_population(
+    10, 1, c(1, NA, 1, 1), 2001:2004, recruits = c(2, 3, 4), removal = c(0, 0, 1, 0)
+  )
   expect_equal(c(attr(data, "abundance")), c(10, 12, 15, 4))
   expect_equal(colSums(data$events), c(10, NA, 15, 4))
   expect_equal(sum(data$removed), 15L)
@@ -23,7 +25,9 @@ test_that("given recruits, removals and unsampled occasions are followed exactly
 test_that("a seed repeats a population and leaves the user's stream alone", {
   withr::local_seed(1)
   before <- .Random.seed
-  expect_identical(simulate_population(20, 0.8, 0.5, 1:4, seed = 2), simulate_population(20, 0.8, 0.5, 1:4, seed = 2))
+  expect_identical(
+    simulate_population(20, 0.8, 0.5, 1:4, seed = 2), simulate_population(20, 0.8, 0.5, 1:4, seed = 2)
+  )
   expect_identical(.Random.seed, before)
 })
 

@@ -15,7 +15,10 @@ test_that("the measures are those worked out by hand", {
     if (i == 5L) stop("no luck")
     if (i == 1L) warning("take care")
     estimate <- c(1, 2, 3, 6)[[i]]
-    data.frame(parameter = "size", estimate = estimate, lower = if (i < 4L) estimate - 0.5 else NA, upper = estimate + 1)
+    data.frame(
+      parameter = "size", estimate = estimate, lower = if (i < 4L) estimate - 0.5 else NA,
+      upper = estimate + 1
+    )
   }
   expect_warning(
     result <- study(designs[1L, ], marking, canned, truth = c(size = 2), replicates = 5),
@@ -23,9 +26,9 @@ test_that("the measures are those worked out by hand", {
     class = "multievent_warning_study"
   )
   expected <- list(
-    truth = 2, mean = 3, bias = 1, bias_mcse = sqrt(14 / 12), relative_bias = 0.5, sd = sqrt(14 / 3), mse = 4.5,
-    mse_mcse = sqrt(59) / 2, rmse = sqrt(4.5), coverage = 2 / 3, coverage_mcse = sqrt(2 / 27), width = 1.5,
-    used = 4, failed = 1, no_interval = 1
+    truth = 2, mean = 3, bias = 1, bias_mcse = sqrt(14 / 12), relative_bias = 0.5, sd = sqrt(14 / 3),
+    mse = 4.5, mse_mcse = sqrt(59) / 2, rmse = sqrt(4.5), coverage = 2 / 3, coverage_mcse = sqrt(2 / 27),
+    width = 1.5, used = 4, failed = 1, no_interval = 1
   )
   expect_equal(as.list(as.data.frame(result)[names(expected)]), expected)
   expect_equal(result$problems$replicate, c(1, 5))
@@ -45,7 +48,9 @@ test_that("each scenario gets its own values, and each model the same data", {
   expect_equal(rows$plain$truth, rows$plain$phi)
   expect_equal(vapply(seen, nrow, 0L), rep(4L * designs$marked, 4L))
   second <- rows$plain[rows$plain$scenario == 2L & rows$plain$replicate == 1L, estimate_columns]
-  expect_equal(second, estimates(fit_ml(model_cjs(), seen[[2L]], 1), "phi")[estimate_columns], ignore_attr = TRUE)
+  expect_equal(
+    second, estimates(fit_ml(model_cjs(), seen[[2L]], 1), "phi")[estimate_columns], ignore_attr = TRUE
+  )
   expect_equal(unique(rows$time$quantity), paste0("phi[time ", 1:3, "]"))
   expect_equal(nrow(result$performance), 4L * 5L)
 })
@@ -53,11 +58,15 @@ test_that("each scenario gets its own values, and each model the same data", {
 test_that("the truth may be by row, a coefficient, or read from the data", {
   scenarios <- data.frame(size = 2000)
   scenarios$survival <- list(c(0.5, 0.9, 0.7))
-  counts <- function(data) cbind(parameter = "N", abundance(fit_ml(model_cjs(phi ~ time), data, 1), replicates = 0))
+  counts <- function(data) {
+    cbind(parameter = "N", abundance(fit_ml(model_cjs(phi ~ time), data, 1), replicates = 0))
+  }
   result <- study(
     scenarios, function(size, survival) simulate_population(size, survival, 0.6, 1:4),
     list(rates = model_cjs(phi ~ time), counts = counts),
-    truth = function(survival, data) list(phi = survival, "p[(Intercept)]" = qlogis(0.6), N = c(attr(data, "abundance")))
+    truth = function(survival, data) {
+      list(phi = survival, "p[(Intercept)]" = qlogis(0.6), N = c(attr(data, "abundance")))
+    }
   )
   table <- result$performance
   expect_equal(table$parameter, rep(c("phi", "p[(Intercept)]", "N"), c(3L, 1L, 4L)))
@@ -66,7 +75,7 @@ test_that("the truth may be by row, a coefficient, or read from the data", {
 })
 
 test_that("MCMC fits are measured, and fail when they do not converge", {
-  sampler <- function(draws) function(data) fit_mcmc(model_cjs(), data, warmup = 100, draws = draws, threads = 1)
+  sampler <- function(draws) function(data) fit_mcmc(model_cjs(), data, warmup = 100, draws = draws)
   models <- list(ml = model_cjs(), long = sampler(1000), short = sampler(10))
   expect_warning(result <- study(designs[2L, ], marking, models, replicates = 2), "2 of 2")
   expect_equal(result$performance$failed, c(0, 0, 2))
