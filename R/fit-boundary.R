@@ -89,7 +89,7 @@ edge_values <- function(plan, coefficients, unit, shape, distance) {
     by_row <- function(predictor) predictor$places[[name]][unique.default(predictor$search$place)]
     unlist(lapply(estimated_predictors(plan), by_row), use.names = FALSE)
   })
-  sites <- context_sites(plan, places$context, places$cell, "unit")
+  sites <- context_sites(plan, places$context, places$cell, "unit", list())
   sides <- lapply(c(FALSE, TRUE), site_functions, plan = plan, sites = sites)
   values <- function(at) c(sides[[1L]]$value(at), sides[[2L]]$value(at))
   value <- values(coefficients)

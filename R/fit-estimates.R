@@ -161,7 +161,7 @@ refuse_improper <- function(value) {
 quantity_status <- function(fit, quantity, value, slopes, se) {
   open <- undetermined(fit, quantity$gradient, slopes)
   distance <- if (quantity$scale == "probability") pmin(value, 1 - value) else value
-  edge <- distance < boundary_distance & (open$flat | !(se < 30 * distance) | distance <= 0)
+  edge <- distance < boundary_distance & (open$flat | !(se < 30 * distance) | distance <= 0 | se == 0)
   edge <- edge | (distance < wall_distance & open$held)
   status <- rep.int("estimated", length(value))
   status[open$flat] <- "not identifiable"

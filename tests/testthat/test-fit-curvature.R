@@ -83,3 +83,20 @@ test_that("classes that have merged have no values of their own", {
   expect_equal(estimates(fit, "phi")$estimate, estimates(single, "phi")$estimate, tolerance = 1e-4)
   expect_equal(estimates(fit, "phi")$se, estimates(single, "phi")$se, tolerance = 0.02)
 })
+
+test_that("a value within rounding of 1 is on the boundary", {
+  fit <- fit_ml(model_cjs(), as_histories(c("111", "110", "100"), freq = c(10, 8, 20)), starts = 1)
+  status <- function(logit) {
+    fit$coefficients[["p[(Intercept)]"]] <- logit
+    estimates(fit, "p")$status
+  }
+  expect_identical(unique(vapply(seq(34, 42, by = 0.25), status, "")), "boundary")
+})
+
+test_that("the boundary is judged beside a covariate with many values", {
+  dipper <- expand_histories(choice_data("dipper"))
+  set.seed(1)
+  data <- as_histories(dipper, animals = list(x = rnorm(length(dipper$freq))))
+  table <- estimates(fit_ml(model_cjs(phi ~ x, p ~ time * sex), data, starts = 1), "p")
+  expect_identical(table$status[table$sex == "male" & table$time == "1983"], "boundary")
+})
