@@ -189,7 +189,8 @@ model_multistate <- function(..., states, uncertain = FALSE, links = NULL) {
 #' The events are 0 (not seen), 1 (alive), and then 2, 3, ... for the causes in order. A death stands
 #' at the occasion that ends its interval, but `r_<cause>` takes the time, age and covariates of the
 #' interval's start, like the mortalities. Use `fixed(r_<cause> = 0)` for a cause that is never
-#' reported, and `fixed(p = 0)` for recoveries alone.
+#' reported, and `fixed(p = 0)` for recoveries alone. `p` is also 0 wherever the data have a
+#' covariate of occasions `live_sampled` that is `FALSE`, as [read_histories()] sets it.
 #'
 #' @inheritParams model_multievent
 #' @param causes Character vector: the causes of death, in letters, digits, `.` and `_`.

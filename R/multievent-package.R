@@ -31,7 +31,8 @@
 #' # Errors and warnings
 #'
 #' Errors have the class `multievent_error` and a class `multievent_error_<kind>`; warnings likewise
-#' with `multievent_warning`. These are the main kinds:
+#' with `multievent_warning`. Notes on what a reader did are messages of class `multievent_message_data`.
+#' These are the main kinds:
 #'
 #' | Kind | Cause |
 #' |---|---|

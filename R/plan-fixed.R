@@ -1,5 +1,28 @@
 # Fixed values, by context and cell.
 
+#' Occasions that only close an interval of recoveries have no live encounters
+#' @param model A model.
+#' @param data Histories.
+#' @return List of rules, as from `fixed()`. Only a ready-made model's `p` is known to be detection.
+#' @noRd
+sampling_rules <- function(model, data) {
+  sampled <- .subset2(data$occasions, "live_sampled")
+  if (!is.logical(sampled) || all(sampled, na.rm = TRUE)) {
+    return(list())
+  }
+  if (model$kind != "multievent") {
+    return(list(list(values = c(p = 0), where = quote(!live_sampled), scope = list())))
+  }
+  if (!"live_sampled" %in% model_symbols(model)) {
+    warn(
+      "fixed", "No live animal was sought at ", listed(data$labels[which(!sampled)]), ", but the model does ",
+      "not use `live_sampled`. Unless it allows for that in another way, survival will be too low: add a ",
+      "call such as `fixed(p = 0, where = !live_sampled)`."
+    )
+  }
+  list()
+}
+
 #' @param plan The plan so far, with its contexts.
 #' @return Double matrix of contexts by cells, `NA` where the cell is estimated.
 #' @noRd

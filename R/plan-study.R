@@ -14,8 +14,7 @@ new_study <- function(model, layout, data) {
     if (length(study$row) == 0L) abort("data", "There are no animals: every frequency is 0.")
     study$data <- histories_rows(data, study$row)
   }
-  expressions <- c(lapply(model$formulas, `[[`, "rhs"), lapply(model$fixed, `[[`, "where"))
-  if ("animal" %in% unlist(lapply(expressions, all.vars))) {
+  if ("animal" %in% model_symbols(model)) {
     freq <- study$data$freq
     study$data <- expand_histories(study$data)
     study$row <- rep.int(study$row, freq)
@@ -26,6 +25,13 @@ new_study <- function(model, layout, data) {
     removed = study$data$removed, reversed = model$reversed
   ), with_plan = FALSE)
   study
+}
+
+#' @inheritParams new_study
+#' @return Character vector: the symbols in its formulas and conditions.
+#' @noRd
+model_symbols <- function(model) {
+  unlist(lapply(c(lapply(model$formulas, `[[`, "rhs"), lapply(model$fixed, `[[`, "where")), all.vars))
 }
 
 #' @inheritParams new_study

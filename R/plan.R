@@ -20,7 +20,7 @@ build_plan <- function(model, data) {
   predictors <- Map(
     read_predictor, model$formulas, layout$terms, MoreArgs = list(study = study, layout = layout)
   )
-  rules <- lapply(model$fixed, read_rule, study = study, layout = layout)
+  rules <- lapply(c(model$fixed, sampling_rules(model, data)), read_rule, study = study, layout = layout)
   variables <- unlist(lapply(c(predictors, rules), `[[`, "variables"), recursive = FALSE, use.names = FALSE)
   plan <- list(model = model, layout = layout, study = study, structure = layout$structure, rules = rules)
   plan$histories <- pool_histories(study, model, variables)

@@ -30,7 +30,8 @@
 #' occasions, you are asked for `format`.
 #'
 #' No live animal is sought at the added occasion. The covariate of occasions
-#' `live_sampled` records this: give the model `fixed(p = 0, where = !live_sampled)`.
+#' `live_sampled` records this, and the ready-made models fix `p` at 0 there. Give a model of
+#' your own `fixed(p = 0, where = !live_sampled)`.
 #'
 #' @section E-SURGE headed files:
 #' ```

@@ -124,7 +124,7 @@ mark_live_sampled <- function(data, closed) {
   inform_data(
     "Deaths are placed at the occasion that ends their interval. No live animal was sought at ",
     if (length(closed) == 1L) "the last occasion" else "any occasion",
-    ", so give the model `fixed(p = 0, where = !live_sampled)`."
+    ": the covariate `live_sampled` records this, and the ready-made models fix `p` at 0 there."
   )
   data
 }

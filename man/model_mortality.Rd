@@ -26,7 +26,8 @@ is reported with probability \verb{r_<cause>}, and a live animal is seen with pr
 The events are 0 (not seen), 1 (alive), and then 2, 3, ... for the causes in order. A death stands
 at the occasion that ends its interval, but \verb{r_<cause>} takes the time, age and covariates of the
 interval's start, like the mortalities. Use \verb{fixed(r_<cause> = 0)} for a cause that is never
-reported, and \code{fixed(p = 0)} for recoveries alone.
+reported, and \code{fixed(p = 0)} for recoveries alone. \code{p} is also 0 wherever the data have a
+covariate of occasions \code{live_sampled} that is \code{FALSE}, as \code{\link[=read_histories]{read_histories()}} sets it.
 }
 \examples{
 model_mortality(

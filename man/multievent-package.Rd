@@ -37,7 +37,8 @@ A model or data set past one of these is refused at once.\tabular{ll}{
 
 \section{Errors and warnings}{
 Errors have the class \code{multievent_error} and a class \verb{multievent_error_<kind>}; warnings likewise
-with \code{multievent_warning}. These are the main kinds:\tabular{ll}{
+with \code{multievent_warning}. Notes on what a reader did are messages of class \code{multievent_message_data}.
+These are the main kinds:\tabular{ll}{
    Kind \tab Cause \cr
    \code{argument} \tab An argument's type or value \cr
    \code{file}, \code{data} \tab A file that cannot be read as it is; histories that are not valid \cr

@@ -188,7 +188,8 @@ becomes \code{1120}. If the histories make sense both as pairs and as plain
 occasions, you are asked for \code{format}.
 
 No live animal is sought at the added occasion. The covariate of occasions
-\code{live_sampled} records this: give the model \code{fixed(p = 0, where = !live_sampled)}.
+\code{live_sampled} records this, and the ready-made models fix \code{p} at 0 there. Give a model of
+your own \code{fixed(p = 0, where = !live_sampled)}.
 }
 
 \section{E-SURGE headed files}{
