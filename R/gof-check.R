@@ -19,8 +19,8 @@
 #' The package R2ucare computes these, for each group. With one live event they are 3.SR, 3.Sm, 2.CT and
 #' 2.CL; with several, 3G.SR, 3G.Sm, WBWA, M.ITEC and M.LTEC. c-hat is their sum over its degrees of
 #' freedom. The signed statistic `z` of 3.SR is positive for transience; that of 2.CT is negative for
-#' trap-happiness and positive for trap-shyness. Unequal detection looks like transience with
-#' trap-happiness.
+#' trap-happiness and positive for trap-shyness. Its two-sided p-value is `p_z`. Unequal detection looks
+#' like transience with trap-happiness.
 #'
 #' Removed animals are not counted as released. Dead recoveries are ignored, and occasions that a group
 #' was not sampled at are dropped. The multistate tests take each event for a state: if one stands for
@@ -59,7 +59,8 @@
 #'
 #' A discrepancy that the model or data cannot show is left out. For [model_seniority()], past and future
 #' change places. c-hat is the observed Pearson statistics over their simulated mean. A predictive check
-#' is cautious: its p-values lean towards 0.5, and its c-hat towards 1.
+#' is cautious: its p-values lean towards 0.5, and its c-hat towards 1. It takes each draw's random
+#' effects as given. Covariates that vary by animal and occasion must be known after a death or removal too.
 #'
 #' Failed refits are counted and left out, with a warning if they pass 5%. Use [set.seed()] to repeat a
 #' check, and see [parallel] to run it on several cores.
@@ -169,6 +170,8 @@ chi_square_check <- function(method, tests, notes, ...) {
   })
   table <- do.call(rbind, c(unname(groups), if (length(groups) > 1L) list(total(tests, "all"))))
   table$p_value <- chi_square_p(table$statistic, table$df)
+  table$p_z <- 2 * stats::pnorm(-abs(table$z))
+  table <- table[c("group", "test", "statistic", "df", "p_value", "z", "p_z")]
   new_check(method, `rownames<-`(table, NULL), sum(tests$statistic) / sum(tests$df), notes, ...)
 }
 
@@ -194,7 +197,7 @@ chi_square_check <- function(method, tests, notes, ...) {
 adjust_c_hat <- function(fit, c_hat) {
   fit_fields(fit, "ml")
   if (inherits(c_hat, "multievent_gof")) {
-    if (!is_number(c_hat$c_hat)) abort("argument", "This check gave no c-hat: the data leave nothing to test.")
+    if (!is_number(c_hat$c_hat)) abort("argument", "This check gave no finite c-hat.")
     c_hat <- max(c_hat$c_hat, 1)
   }
   if (!is_number(c_hat) || c_hat < 1) {

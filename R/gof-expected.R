@@ -87,7 +87,8 @@ next_chances <- function(plan, sample, releases, coefficients) {
   }
   states <- release_states(plan, sample, releases, coefficients)
   # The past bears on the future through the state alone, so releases that agree in it are done once.
-  id <- group_ids(list(sample$kind[sample$history[releases$h]], releases$t, signif(states, 12L)), nrow(states))
+  kind <- sample$kind[sample$history[releases$h]]
+  id <- group_ids(list(kind, releases$t, signif(states, 12L)), nrow(states))
   distinct <- group_firsts(id)
   size <- n_cells * max(ncol(sample$events), ncol(coefficients))
   chances <- lapply(item_batches(length(distinct), size), function(batch) {

@@ -56,7 +56,7 @@ m_array <- function(x, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE)
 #' @noRd
 is_fit_to_check <- function(x, dead) {
   if (inherits(x, "multievent_fit")) {
-    if (!is.null(dead)) abort("argument", "`dead` is for histories: a fit's model says which events are deaths.")
+    if (!is.null(dead)) abort("argument", "`dead` is for histories: a fit's model names the deaths.")
     return(TRUE)
   }
   if (!inherits(x, "histories")) {

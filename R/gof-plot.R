@@ -15,7 +15,8 @@ plot.multievent_gof <- function(x, ...) {
     with_panels(length(tests) + 1L, {
       m_array_panel(merge_m_array(x$m_array), "m-array")
       for (k in seq_along(tests)) {
-        replicates_panel(x$replicates$observed[, k], x$replicates$simulated[, k], tests[[k]], x$tests$p_value[[k]])
+        values <- lapply(x$replicates, function(table) table[, k])
+        replicates_panel(values$observed, values$simulated, tests[[k]], x$tests$p_value[[k]])
       }
     })
   }
@@ -52,7 +53,8 @@ merge_m_array <- function(x, rows = seq_len(nrow(x$releases)), events = levels(x
   columns <- which(x$encounters$event %in% c(events, NA))
   to <- x$encounters$time[columns]
   for (part in intersect(c("observed", "expected"), names(x))) {
-    x[[part]] <- t(rowsum(t(rowsum(x[[part]][rows, columns, drop = FALSE], from)), group_ids(list(to), length(to))))
+    by_release <- rowsum(x[[part]][rows, columns, drop = FALSE], from)
+    x[[part]] <- t(rowsum(t(by_release), match(to, unique(to))))
   }
   x$releases <- list(time = sort(unique(from)), released = c(rowsum(x$releases$released[rows], from)))
   x$encounters <- list(time = unique(to))
@@ -71,7 +73,7 @@ m_array_panel <- function(x, title) {
     key <- "darker: a larger share of the release"
   } else {
     shade <- -pmax(pmin(cell_residuals(x) / 4, 1), -1)
-    key <- "orange: more than expected; blue: fewer; dot: |residual| > 2"
+    key <- "orange: too many; blue: too few; dot: |residual| > 2"
   }
   cells <- which(later_cells(x), arr.ind = TRUE)
   shade <- shade[cells]
@@ -80,18 +82,22 @@ m_array_panel <- function(x, title) {
   down <- as.integer(x$releases$time)[cells[, 1L]]
   plot(
     NA,
-    xlim = c(1.5, max(across) + 0.5), ylim = c(n - 0.5, 0.5), axes = FALSE, main = title, ylab = "",
-    xlab = if (x$reversed) "Previous encounter" else "Next encounter"
+    xlim = c(1.5, max(across) + 0.5), ylim = c(n - 0.5, 0.5), axes = FALSE, main = title, cex.main = 1,
+    xlab = if (x$reversed) "Previous encounter" else "Next encounter",
+    ylab = if (x$reversed) "Encounter" else "Release"
   )
-  graphics::title(ylab = if (x$reversed) "Encounter" else "Release", line = 3)
   fill <- grDevices::rgb(ramp((shade + 1) / 2), maxColorValue = 255)
   graphics::rect(across - 0.5, down - 0.5, across + 0.5, down + 0.5, col = fill, border = "grey85")
   marked <- !is.null(x$expected) & abs(shade) > 0.5
   graphics::points(across[marked], down[marked], pch = 20L, cex = 0.6)
   ticks <- seq.int(2L, n, by = ceiling(n / 10))
-  graphics::axis(1L, ticks[ticks < n * 0.9 | n < 10L], labels[ticks[ticks < n * 0.9 | n < 10L]], lwd = 0, lwd.ticks = 1)
-  graphics::axis(1L, max(across), "never", lwd = 0, lwd.ticks = 1, hadj = 0.2, xpd = NA)
-  graphics::axis(2L, ticks - 1L, labels[ticks - 1L], lwd = 0, lwd.ticks = 1)
+  graphics::axis(1L, c(ticks, max(across)), FALSE, lwd = 0, lwd.ticks = 1)
+  graphics::axis(1L, max(across), "never", tick = FALSE)
+  clear <- ticks[max(across) - ticks > graphics::strwidth(paste(labels[ticks], "never m")) / 2]
+  graphics::axis(1L, clear, labels[clear], tick = FALSE)
+  graphics::axis(
+    2L, ticks - 1L, labels[ticks - 1L], lwd = 0, lwd.ticks = 1, las = as.integer(max(nchar(labels)) < 5L)
+  )
   graphics::mtext(key, side = 3L, cex = 0.6)
 }
 
@@ -121,7 +127,9 @@ components_panel <- function(components) {
   symbols <- rep_len(c(16L, 17L, 15L, 18L), n)
   graphics::segments(x, 0, x, y, col = colours[series])
   graphics::points(x, y, col = colours[series], pch = symbols[series])
-  if (n > 1L) graphics::legend("top", levels(series), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L), cex = 0.85)
+  if (n > 1L) {
+    graphics::legend("top", levels(series), col = colours, pch = symbols, bty = "n", ncol = min(n, 3L))
+  }
 }
 
 #' @param observed,simulated Double vectors: a discrepancy. The first has one value for a bootstrap.
@@ -135,8 +143,8 @@ replicates_panel <- function(observed, simulated, test, p_value) {
   if (length(observed) > 1L) {
     plot(
       observed, simulated,
-      xlim = limits, ylim = limits, xlab = "Observed discrepancy", ylab = "Simulated discrepancy", main = title,
-      pch = 16L, col = grDevices::adjustcolor(colours[[1L]], 0.4), bty = "l", cex.main = 1
+      xlim = limits, ylim = limits, xlab = "Observed discrepancy", ylab = "Simulated discrepancy",
+      main = title, pch = 16L, col = grDevices::adjustcolor(colours[[1L]], 0.4), bty = "l", cex.main = 1
     )
     return(graphics::abline(0, 1, col = colours[[2L]], lwd = 2))
   }
@@ -146,5 +154,5 @@ replicates_panel <- function(observed, simulated, test, p_value) {
     col = grDevices::adjustcolor(colours[[1L]], 0.5), border = "white", cex.main = 1
   )
   graphics::abline(v = observed, col = colours[[2L]], lwd = 2)
-  graphics::mtext("line: the real data", side = 3L, adj = 1, cex = 0.6)
+  graphics::mtext("line: observed", side = 3L, adj = 1, cex = 0.6)
 }

@@ -12,7 +12,8 @@ check_titles <- c(
 print.multievent_gof <- function(x, ...) {
   cat(check_titles[[x$method]], "\n", sep = "")
   if (!is.null(x$replicates)) {
-    cat(nrow(x$replicates$simulated) + length(x$failures), "simulated data sets;", length(x$failures), "failed\n")
+    n_failed <- length(x$failures)
+    cat(nrow(x$replicates$simulated) + n_failed, "simulated data sets;", n_failed, "failed\n")
     reasons <- utils::head(sort(table(x$failures), decreasing = TRUE), 3L)
     cat(paste0("  ", reasons, ": ", names(reasons), "\n", recycle0 = TRUE), sep = "")
   }
@@ -31,11 +32,11 @@ format_tests <- function(tests, method) {
   if (all(tests$group == "all")) tests$group <- NULL
   if (method == "ucare") tests$meaning <- test_meanings(tests)
   tests <- tests[!vapply(tests, function(column) all(is.na(column)), NA)]
-  digits <- c(statistic = 3L, df = 0L, z = 2L, observed = 2L, simulated = 2L, p_value = 3L)
+  digits <- c(statistic = 3L, df = 0L, z = 2L, observed = 2L, simulated = 2L, p_value = 3L, p_z = 3L)
   for (name in intersect(names(digits), names(tests))) {
     value <- tests[[name]]
     text <- formatC(round(value, digits[[name]]) + 0, format = "f", digits = digits[[name]])
-    if (name == "p_value") text[which(value < 0.001)] <- "<0.001"
+    if (name %in% c("p_value", "p_z")) text[which(value < 0.001)] <- "<0.001"
     tests[[name]] <- format(replace(text, is.na(value), ""), width = nchar(name), justify = "right")
     names(tests)[names(tests) == name] <- formatC(name, width = nchar(tests[[name]][[1L]]))
   }
@@ -47,6 +48,6 @@ format_tests <- function(tests, method) {
 #' @noRd
 test_meanings <- function(tests) {
   meaning <- unname(ucare_meanings[tests$test])
-  clear <- which(tests$test == "2.CT" & abs(tests$z) > stats::qnorm(0.975))
+  clear <- which(tests$test == "2.CT" & tests$p_z < 0.05)
   replace(meaning, clear, ifelse(tests$z[clear] < 0, "trap-happiness", "trap-shyness"))
 }

@@ -5,23 +5,27 @@
 #' @noRd
 recovery_check <- function(sample) {
   if (!any(sample$dead)) {
-    abort("data", "The recovery test needs dead recoveries, and these data have none. Name their events in `dead`.")
+    abort("data", "The recovery test needs deaths, and these data have none. Name their events in `dead`.")
   }
   seen <- list_encounters(sample$events)
   live <- !seen$new & !sample$dead[seen$event]
   n_removed <- sum(sample$weight[seen$h[live & seen$t == sample$end[seen$h] & seen$t < length(sample$times)]])
   recoveries <- recovery_sample(sample, seen)
   releases <- check_releases(recoveries)
-  block <- group_ids(list(recoveries$group[releases$h], release_ages(recoveries, releases)), length(releases$h))
+  age <- release_ages(recoveries, releases)
+  block <- group_ids(list(recoveries$group[releases$h], age), length(age))
   chances <- matrix(0, length(block), 2L * length(sample$times))
-  for (b in unique(block)) chances[block == b, ] <- brownie_chances(sample_rows(recoveries, releases$h[block == b]))
+  for (b in unique(block)) {
+    chances[block == b, ] <- brownie_chances(sample_rows(recoveries, releases$h[block == b]))
+  }
   counts <- new_m_array(recoveries, releases, chances, FALSE)
   rows <- pooled_pearson(counts, pooling_order(ncol(counts$observed), 2L))
   blocks <- m_array_blocks(counts)
   tests <- data.frame(
     group = ifelse(nzchar(names(blocks)), names(blocks), "all"), test = "S(t) r(t)",
     statistic = vapply(blocks, function(i) sum(rows$statistic[i]), 0, USE.NAMES = FALSE),
-    df = vapply(blocks, function(i) sum(rows$df[i]) - brownie_rank(counts, i), 0, USE.NAMES = FALSE), z = NA_real_
+    df = vapply(blocks, function(i) sum(rows$df[i]) - brownie_rank(counts, i), 0, USE.NAMES = FALSE),
+    z = NA_real_
   )
   sparse <- tests$df <= 0
   if (all(sparse)) abort("data", "There are too few recoveries for the test. Check a fit by the bootstrap.")

@@ -25,7 +25,9 @@ record_groups <- function(data, by) {
   for (name in by) {
     absent <- which(is.na(data$animals[[name]]) & data$freq > 0)
     if (length(absent) > 0L) {
-      abort("covariate", "`by` uses `", name, "`, which is missing for ", record_name(data, absent[[1L]]), ".")
+      abort(
+        "covariate", "`by` uses `", name, "`, which is missing for ", record_name(data, absent[[1L]]), "."
+      )
     }
   }
   columns <- lapply(by, function(name) {

@@ -3,6 +3,9 @@
 
 two_sided <- c("transience", "trap dependence")
 
+# A discrepancy that never passes this is only the error of the search.
+least_discrepancy <- 0.02
+
 #' @param fit A fit of either kind.
 #' @param by,ages,nsim,progress As in `goodness_of_fit()`.
 #' @return A result of `goodness_of_fit()`.
@@ -20,18 +23,26 @@ simulation_check <- function(fit, by, ages, nsim, progress) {
   } else {
     rbind(discrepancies(job$plan, job$sample, job$points))
   }
-  # A discrepancy that the data cannot show is left out; one that a replicate cannot show is 0 there.
-  kept <- !is.na(colMeans(observed, na.rm = TRUE))
-  tidy <- function(values) replace(values, is.na(values), 0)[, kept, drop = FALSE]
-  replicates <- list(observed = tidy(observed), simulated = tidy(simulated))
+  replicates <- informative_replicates(observed, simulated)
   pearson <- vapply(replicates, function(values) {
     sum(colMeans(values)[intersect(c("m-array", "first encounters"), colnames(values))])
   }, 0)
   new_check(
     if (is_mcmc(fit)) "predictive" else "bootstrap", replicate_tests(replicates),
-    c_hat = if (pearson[[2L]] > 1e-3) pearson[[1L]] / pearson[[2L]] else NA_real_,
+    c_hat = if (pearson[[2L]] > 0) pearson[[1L]] / pearson[[2L]] else NA_real_,
     notes = fit_doubts(fit), m_array = counts, replicates = replicates, failures = failures
   )
+}
+
+#' Leave out the discrepancies that the data cannot show, or that the model always brings to 0
+#' @param observed,simulated Double matrices with a column for each discrepancy.
+#' @return List of both. Where a single replicate cannot show a discrepancy, it is 0.
+#' @noRd
+informative_replicates <- function(observed, simulated) {
+  replicates <- lapply(list(observed = observed, simulated = simulated), function(x) replace(x, is.na(x), 0))
+  kept <- colSums(!is.na(observed)) > 0L & colSums(abs(do.call(rbind, replicates)) > least_discrepancy) > 0L
+  if (!any(kept)) abort("data", "The model can match any such data exactly, so there is nothing to test.")
+  lapply(replicates, function(x) x[, kept, drop = FALSE])
 }
 
 #' @inheritParams simulation_check
@@ -60,7 +71,10 @@ simulation_job <- function(fit, by, ages, nsim) {
 check_whole_animals <- function(data) {
   i <- which(data$freq != round(data$freq))[1L]
   if (!is.na(i)) {
-    abort("data", "This needs whole animals, but ", record_name(data, i), " has the frequency ", data$freq[[i]], ".")
+    abort(
+      "data", "This needs whole animals, but ", record_name(data, i), " has the frequency ", data$freq[[i]],
+      "."
+    )
   }
 }
 
@@ -128,7 +142,9 @@ predictive_task <- function(i, job) {
 report_failures <- function(failures, nsim) {
   text <- paste0(length(failures), " of ", nsim, " replicates failed. The first: ", failures[1L])
   if (nsim - length(failures) < 2L) abort("convergence", text)
-  if (length(failures) > nsim / 20) warn("convergence", text, " The check rests on the others, and may mislead.")
+  if (length(failures) > nsim / 20) {
+    warn("convergence", text, " The check rests on the others, and may mislead.")
+  }
 }
 
 #' Rank the observed discrepancies among the simulated ones

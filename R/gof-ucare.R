@@ -13,7 +13,7 @@ ucare_tests <- list(
 )
 
 ucare_meanings <- c(
-  "3.SR" = "transience", "3.Sm" = "new against old: when next seen", "2.CT" = "trap dependence",
+  "3.SR" = "transience", "3.Sm" = "next capture, new against old", "2.CT" = "trap dependence",
   "2.CL" = "lasting trap dependence", "3G.SR" = "transience", "3G.Sm" = "other effects of the past",
   WBWA = "memory", M.ITEC = "trap dependence", M.LTEC = "lasting trap dependence", overall = ""
 )
@@ -28,8 +28,9 @@ ucare_check <- function(sample, pool_events) {
     ucare_group(ucare_input(sample_rows(sample, which(sample$group == g)), pool_events), sample$groups[[g]])
   })
   components <- do.call(rbind, lapply(groups, `[[`, "components"))
+  dead <- sample$event_names[sample$dead]
   notes <- c(
-    if (any(sample$dead)) paste0("Dead recoveries (", listed(sample$event_names[sample$dead]), ") are left out."),
+    if (length(dead) > 0L) paste0("Dead recoveries (", listed(dead), ") are left out."),
     if (pool_events && sum(!sample$dead) > 1L) "All live events count as one.",
     unlist(lapply(groups, `[[`, "notes"))
   )
@@ -57,9 +58,10 @@ ucare_input <- function(sample, pool_events) {
   # A recovery is ignored, not a removal: the animal was released, and never seen alive again.
   removed <- !died & sample$end == last & last < true_column(!is.na(events), "last")
   kept <- rowSums(events, na.rm = TRUE) > 0L
-  followed <- kept & col(events) >= true_column(events > 0L, "first") & !(removed & col(events) > last)
+  marked <- kept & col(events) >= true_column(events > 0L, "first")
+  followed <- marked & !(removed & col(events) > last) & !(died & col(events) >= sample$end)
   unsampled <- colSums(followed & is.na(events)) > 0L
-  mixed <- which(unsampled & colSums(followed & !is.na(events) & !(died & col(events) >= sample$end)) > 0L)
+  mixed <- which(unsampled & colSums(followed & !is.na(events)) > 0L)
   if (length(mixed) > 0L) {
     abort(
       "data", "The U-CARE tests need all animals of a group to be sampled at the same occasions, but at `",
@@ -84,7 +86,7 @@ ucare_group <- function(input, group) {
   where <- if (group != "all") paste(" for", group)
   results <- Map(function(test, routine, occasions) {
     if (ncol(input$events) < occasions) {
-      return(list(note = paste0(test, " needs ", occasions, " sampled occasions, and is left out", where, ".")))
+      return(list(note = paste0(test, " needs ", occasions, " occasions, and is left out", where, ".")))
     }
     # The mixture tests search from random starts; a seed of their own makes them repeatable.
     details <- tryCatch(
@@ -93,7 +95,8 @@ ucare_group <- function(input, group) {
     )
     if (inherits(details, "error")) {
       return(list(note = paste0(
-        "R2ucare could not compute ", test, where, " (", trimws(conditionMessage(details)), "). It is left out."
+        "R2ucare could not compute ", test, where, " (", trimws(conditionMessage(details)),
+        "). It is left out."
       )))
     }
     table <- ucare_components(details, test, input)
@@ -116,7 +119,9 @@ ucare_components <- function(details, test, input) {
   number <- function(name) as.double(details[[name]] %||% rep.int(NA, nrow(details)))
   t <- as.integer(details[[1L]])
   df <- if (test == "3.SR") as.double(details$test_perf != "None") else number(grep("^do?f$", names(details)))
-  if (test == "3G.SR") df <- df * mapply(has_transience_table, t, number("site"), MoreArgs = list(input = input))
+  if (test == "3G.SR") {
+    df <- df * mapply(has_transience_table, t, number("site"), MoreArgs = list(input = input))
+  }
   # Fisher's p-value can pass 1 by rounding, and then has no chi-square quantile.
   statistic <- replace(number("stat"), which(df <= 0 | number("p_val") >= 1), 0)
   df <- pmax(df, 0)

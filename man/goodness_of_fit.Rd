@@ -71,8 +71,8 @@ The first two use only the data of a fit, and say nothing of its formulas.
 The package R2ucare computes these, for each group. With one live event they are 3.SR, 3.Sm, 2.CT and
 2.CL; with several, 3G.SR, 3G.Sm, WBWA, M.ITEC and M.LTEC. c-hat is their sum over its degrees of
 freedom. The signed statistic \code{z} of 3.SR is positive for transience; that of 2.CT is negative for
-trap-happiness and positive for trap-shyness. Unequal detection looks like transience with
-trap-happiness.
+trap-happiness and positive for trap-shyness. Its two-sided p-value is \code{p_z}. Unequal detection looks
+like transience with trap-happiness.
 
 Removed animals are not counted as released. Dead recoveries are ignored, and occasions that a group
 was not sampled at are dropped. The multistate tests take each event for a state: if one stands for
@@ -111,7 +111,8 @@ chances, given the animal's covariates and past (see \code{\link[=m_array]{m_arr
 
 A discrepancy that the model or data cannot show is left out. For \code{\link[=model_seniority]{model_seniority()}}, past and future
 change places. c-hat is the observed Pearson statistics over their simulated mean. A predictive check
-is cautious: its p-values lean towards 0.5, and its c-hat towards 1.
+is cautious: its p-values lean towards 0.5, and its c-hat towards 1. It takes each draw's random
+effects as given. Covariates that vary by animal and occasion must be known after a death or removal too.
 
 Failed refits are counted and left out, with a warning if they pass 5\%. Use \code{\link[=set.seed]{set.seed()}} to repeat a
 check, and see \link{parallel} to run it on several cores.

@@ -11,7 +11,9 @@ simulated_transients <- function(seed) {
 
 simulated_classes <- function(seed, n = 100) {
   parameters <- list(pi = 0.5, phi = 0.85, p = c(0.2, 0.8))
-  simulate(model_cjs(p ~ class, classes = 2), parameters = parameters, releases = c(rep(n, 7), 0), seed = seed)
+  simulate(
+    model_cjs(p ~ class, classes = 2), parameters = parameters, releases = c(rep(n, 7), 0), seed = seed
+  )
 }
 
 p_values <- function(check) stats::setNames(check$tests$p_value, check$tests$test)
@@ -21,5 +23,5 @@ expect_calibrated <- function(fit) {
   cells <- as.data.frame(m_array(fit))
   expect_equal(sum(cells$observed[cells$expected == 0]), 0)
   cells <- cells[cells$expected > 5, ]
-  expect_gt(stats::pchisq(sum((cells$observed - cells$expected)^2 / cells$expected), nrow(cells), lower.tail = FALSE), 0.01)
+  expect_lt(sum((cells$observed - cells$expected)^2 / cells$expected), stats::qchisq(0.99, nrow(cells)))
 }

@@ -31,7 +31,9 @@ test_that("arguments that do not suit the method are refused", {
 test_that("plots leave the device as it was", {
   withr::local_pdf(NULL)
   before <- par("mfrow", "mar")
-  shown <- list(with_seed(1, goodness_of_fit(fit, nsim = 9)), goodness_of_fit(stork), m_array(stork), m_array(fit))
+  shown <- list(
+    with_seed(1, goodness_of_fit(fit, nsim = 9)), goodness_of_fit(stork), m_array(stork), m_array(fit)
+  )
   if (requireNamespace("R2ucare", quietly = TRUE)) shown <- c(shown, list(goodness_of_fit(fit, "ucare")))
   for (x in shown) expect_identical(plot(x), x)
   expect_equal(par("mfrow", "mar"), before)

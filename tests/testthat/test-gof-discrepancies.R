@@ -1,5 +1,7 @@
 test_that("sparse cells are pooled from the end of the row", {
-  counts <- list(observed = rbind(c(5, 0, 3, 1, 11), c(0, 0, 0, 1, 0)), expected = rbind(c(4, 1, 1.5, 1, 12.5), 0.2))
+  counts <- list(
+    observed = rbind(c(5, 0, 3, 1, 11), c(0, 0, 0, 1, 0)), expected = rbind(c(4, 1, 1.5, 1, 12.5), 0.2)
+  )
   result <- pooled_pearson(counts, pooling_order(5L, 1L))
   expect_equal(unname(result$statistic), c(1.5^2 / 2.5 + 0 + 1.5^2 / 12.5, 0))
   expect_equal(result$df, c(2, 0))

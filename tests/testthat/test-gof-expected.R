@@ -8,9 +8,10 @@ slow_expected <- function(data, matrices) {
     m <- matrices(i)
     seen <- which(events[i, ] > 0)
     state <- m$initial * m$event[, events[i, seen[1]] + 1] / (1 - m$event[, 1] + 1e-300)
+    released <- utils::head(seen, length(seen) - data$removed[i])
     for (t in seq(seen[1], length.out = k - seen[1])) {
       ahead <- state / sum(state)
-      for (u in if (t %in% seen && !(data$removed[i] && t == max(seen))) (t + 1):k) {
+      for (u in if (t %in% released) (t + 1):k) {
         ahead <- ahead %*% m$transition
         if (is.na(events[i, u])) next
         columns <- (u - 2) * n_events + seq_len(n_events)
@@ -88,14 +89,18 @@ test_that("seniority runs backwards, as survival does on reversed histories", {
 
 test_that("Pradel's model expects the recaptures of CJS, with removals too, and its own first captures", {
   events <- as.matrix(simulated_cjs(4))
-  for (freq in list(1, c(1, 1, 1, -1))) {
+  early <- max.col(events, "last") <= 2 & seq_len(nrow(events)) %% 2 == 0
+  for (freq in list(1, 1 - 2 * early)) {
     fit <- fit_ml(model_pradel(), as_histories(events, freq = rep_len(freq, nrow(events))))
     x <- lapply(c(phi = "phi", gamma = "gamma", p = "p"), function(name) estimates(fit, name)$estimate)
-    expect_equal(unname(m_array(fit)$expected[1, 1:5]), m_array(fit)$releases$released[1] * x$phi^(1:5) * (1 - x$p)^(0:4) * x$p)
+    shares <- m_array(fit)$expected[1, 1:5] / m_array(fit)$releases$released[1]
+    expect_equal(unname(shares), x$phi^(1:5) * (1 - x$p)^(0:4) * x$p)
 
     plan <- fit_plan(fit)
     first <- first_encounters(plan, plan_sample(plan, NULL, NULL), cbind(coef(fit)))
-    simulated <- vapply(simulate(fit, 100, seed = 1), function(data) tabulate(max.col(data$events, "first"), 6), 1:6)
+    simulated <- vapply(
+      simulate(fit, 100, seed = 1), function(data) tabulate(max.col(data$events, "first"), 6), 1:6
+    )
     expect_lt(max(abs(rowMeans(simulated) - c(first$expected)) / sqrt(c(first$expected) / 100)), 3.5)
   }
 })
@@ -107,7 +112,9 @@ test_that("an unobservable state is calibrated", {
     transition = list("phi - *\n- phi *\n- - *", "* psi -\npsi * -\n- - *"), event = "* p\n* -\n* -"
   )
   truth <- list(phi = 0.85, psi = c(0.4, 0.3), p = 0.7)
-  expect_calibrated(fit_ml(model, simulate(model, parameters = truth, releases = c(rep(3000, 6), 0), seed = 5)))
+  expect_calibrated(
+    fit_ml(model, simulate(model, parameters = truth, releases = c(rep(3000, 6), 0), seed = 5))
+  )
 })
 
 test_that("what was expected of an animal does not depend on its death, with covariates by occasion", {

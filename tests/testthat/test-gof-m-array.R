@@ -1,5 +1,7 @@
 test_that("releases are counted by hand, with removals, deaths and unsampled occasions", {
-  data <- as_histories(c("1101", "1100", "1020", "0110", "01.1", "10..", "0001"), freq = c(2, -3, 4, 5, 6, 7, 8))
+  data <- as_histories(
+    c("1101", "1100", "1020", "0110", "01.1", "10..", "0001"), freq = c(2, -3, 4, 5, 6, 7, 8)
+  )
   counts <- m_array(data)
   expect_equal(counts$releases$released, c(16, 13, 5))
   expect_equal(colnames(counts$observed), c("2:1", "2:2", "3:1", "3:2", "4:1", "4:2", "never"))
@@ -17,7 +19,10 @@ test_that("age classes and groups split the releases", {
   rows <- m_array(data, by = "sex")$releases
   expect_equal(
     paste(rows$group, rows$age, rows$time),
-    c("sex f age 0 to under 1 1", "sex f age 1 and over 2", "sex m age 0 to under 1 1", "sex m age 1 and over 2")
+    c(
+      "sex f age 0 to under 1 1", "sex f age 1 and over 2", "sex m age 0 to under 1 1",
+      "sex m age 1 and over 2"
+    )
   )
   expect_equal(m_array(data, ages = numeric())$releases$released, c(2, 2))
 })

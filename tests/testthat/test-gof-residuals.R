@@ -1,5 +1,7 @@
 test_that("probabilities, counts and residuals match those worked by hand", {
-  data <- as_histories(c("111", "110", "101", "100", "011", "010", "110", "111"), freq = c(9, 5, 4, 20, 7, 13, 2, 0))
+  data <- as_histories(
+    c("111", "110", "101", "100", "011", "010", "110", "111"), freq = c(9, 5, 4, 20, 7, 13, 2, 0)
+  )
   fit <- fit_ml(model_cjs(fixed(phi = 0.8, p = 0.5)), data)
   probability <- c(0.16, 0.24, 0.16, 0.44, 0.4, 0.6, 0.24, NA)
   expected <- probability * c(40, 40, 40, 40, 20, 20, 40, 40)

@@ -1,4 +1,6 @@
-bootstrap <- function(model, data, nsim = 39, ...) goodness_of_fit(fit_ml(model, data, starts = 2), nsim = nsim, ...)
+bootstrap <- function(model, data, nsim = 39, ...) {
+  goodness_of_fit(fit_ml(model, data, starts = 2), nsim = nsim, ...)
+}
 
 test_that("the bootstrap holds its level", {
   set.seed(1)
@@ -37,7 +39,9 @@ test_that("c-hat is 2 when every animal is counted twice", {
 test_that("a replicate keeps each animal's first encounter, and its refit is fit_ml()'s", {
   set.seed(5)
   model <- model_multistate(phi ~ state, states = c("a", "b"))
-  data <- simulate(model, parameters = list(phi = c(0.6, 0.8), psi = 0.3, p = 0.5), releases = c(90, 50, 70, 0))
+  data <- simulate(
+    model, parameters = list(phi = c(0.6, 0.8), psi = 0.3, p = 0.5), releases = c(90, 50, 70, 0)
+  )
   job <- simulation_job(fit_ml(model, data), NULL, NULL, 2L)
   firsts <- function(sample) {
     seen <- list_encounters(sample$events)
@@ -74,6 +78,13 @@ test_that("recoveries alone have no test of transience", {
   expect_false("transience" %in% bootstrap(model, data, 9)$tests$test)
 })
 
+test_that("what the model always fits exactly is not tested", {
+  set.seed(12)
+  data <- as_histories(c("111", "110", "100", "011", "010"), freq = c(50, 60, 70, 80, 90))
+  expect_error(bootstrap(model_cjs(phi ~ cohort * time, fixed(p = 1)), data, 9), "nothing to test")
+  expect_equal(bootstrap(model_cjs(phi ~ time, fixed(p = 1)), data, 9)$tests$test[2], "transience")
+})
+
 test_that("the seed decides the result", {
   fit <- fit_ml(model_cjs(), simulated_cjs(9))
   expect_identical(with_seed(1, goodness_of_fit(fit, nsim = 5)), with_seed(1, goodness_of_fit(fit, nsim = 5)))
@@ -83,7 +94,9 @@ test_that("failed refits are counted and shown", {
   set.seed(10)
   fit <- fit_ml(model_cjs(phi ~ time, p ~ time), simulated_cjs(10))
   fit$settings$max_iterations <- 1L
-  expect_error(goodness_of_fit(fit, nsim = 5), "5 of 5 replicates failed", class = "multievent_error_convergence")
+  expect_error(
+    goodness_of_fit(fit, nsim = 5), "5 of 5 replicates failed", class = "multievent_error_convergence"
+  )
   for (limit in 2:60) {
     fit$settings$max_iterations <- limit
     first <- tryCatch(with_seed(1, goodness_of_fit(fit, nsim = 20)), condition = identity)

@@ -28,14 +28,18 @@ test_that("the geese's contingency tests are R2ucare's", {
 
 test_that("multistate tests repeat, leave the seed alone, and say what they leave out", {
   model <- model_multistate(states = c("a", "b"))
-  data <- simulate(model, parameters = list(phi = 0.8, psi = 0.3, p = 0.5), releases = c(300, 300, 300, 0), seed = 1)
+  data <- simulate(
+    model, parameters = list(phi = 0.8, psi = 0.3, p = 0.5), releases = c(300, 300, 300, 0), seed = 1
+  )
   set.seed(1)
   before <- .Random.seed
   expect_silent(check <- goodness_of_fit(data))
   expect_identical(.Random.seed, before)
   expect_equal(check$tests$test, c("3G.SR", "3G.Sm", "WBWA", "M.ITEC", "overall"))
   expect_match(check$notes, "M.LTEC needs 5")
-  expect_equal(check$tests$statistic[4], R2ucare::testMitec(data$events, data$freq)[[1]][[1]], tolerance = 0.01)
+  expect_equal(
+    check$tests$statistic[4], R2ucare::testMitec(data$events, data$freq)[[1]][[1]], tolerance = 0.01
+  )
   expect_equal(goodness_of_fit(data, pool_events = TRUE)$tests$test[1], "3.SR")
 })
 
@@ -63,14 +67,22 @@ test_that("unsampled occasions are dropped, and dead recoveries ignored", {
 
   events[rowSums(events[, 4:6]) == 0 & seq_len(nrow(events)) %% 2 == 0, 4] <- 2
   expect_equal(goodness_of_fit(as_histories(events), "ucare")$tests, plain$tests)
+  events[events[, 4] == 2, 5:6] <- NA
+  expect_equal(goodness_of_fit(as_histories(events), "ucare")$tests, plain$tests)
 })
 
 test_that("a fit is tested in the groups of its formulas", {
   dippers <- example_histories("dipper")
-  expect_equal(goodness_of_fit(fit_ml(model_cjs(phi ~ sex), dippers), "ucare"), goodness_of_fit(dippers, by = "sex"))
+  expect_equal(
+    goodness_of_fit(fit_ml(model_cjs(phi ~ sex), dippers), "ucare"), goodness_of_fit(dippers, by = "sex")
+  )
 })
 
 test_that("data that allow no test are refused", {
-  expect_error(goodness_of_fit(as_histories(c("11", "10"))), "no U-CARE test", class = "multievent_error_data")
-  expect_error(goodness_of_fit(as_histories("1101", freq = 1.5)), "whole animals", class = "multievent_error_data")
+  expect_error(
+    goodness_of_fit(as_histories(c("11", "10"))), "no U-CARE test", class = "multievent_error_data"
+  )
+  expect_error(
+    goodness_of_fit(as_histories("1101", freq = 1.5)), "whole animals", class = "multievent_error_data"
+  )
 })
