@@ -22,68 +22,54 @@ sampled_coefficients <- function(fit, n) {
   points[, rep_len(sample.int(ncol(points)), n), drop = FALSE]
 }
 
-#' Draws from an ML fit's normal approximation, without those that the likelihood rules out
-#' @param fit An ML fit.
-#' @param plan Its plan.
+#' Draws that carry the uncertainty of either kind of fit
+#' @param plan The fit's plan.
 #' @inheritParams sampled_coefficients
-#' @return Double matrix of coefficients by `n` draws.
+#' @return List of `points` (coefficients by `n` draws) and their `source`: "posterior", "normal" or
+#'   "sampler".
 #' @noRd
-plausible_coefficients <- function(fit, plan, n) {
-  if (ncol(covariance_root(fit)) == 0L) {
-    return(sampled_coefficients(fit, n))
+uncertain_coefficients <- function(fit, plan, n) {
+  if (is_mcmc(fit)) {
+    return(list(points = sampled_coefficients(fit, n), source = "posterior"))
   }
-  rise <- function(steps) 2 * (fit$loglik - plan_loglik(plan, fit$coefficients + steps)$loglik) / fit$c_hat
-  root <- narrow_root(covariance_root(fit), rise)
-  most <- stats::qchisq(1 - 1e-6, ncol(root))
-  kept <- NULL
-  for (attempt in seq_len(100L)) {
-    wanted <- max(n - length(kept) / nrow(root), n %/% 4L, 20L)
-    steps <- root %*% matrix(stats::rnorm(ncol(root) * wanted), ncol(root))
-    kept <- cbind(kept, steps[, which(rise(steps) < most), drop = FALSE])
-    if (ncol(kept) >= n) {
-      return(fit$coefficients + kept[, seq_len(n), drop = FALSE])
+  points <- normal_coefficients(fit, plan, n)
+  if (!is.null(points)) {
+    return(list(points = points, source = "normal"))
+  }
+  # Dividing the log-likelihood by the overdispersion widens the draws as it does the standard errors.
+  data <- fit$data
+  data$freq <- data$freq / fit$c_hat
+  posterior <- withCallingHandlers(
+    fit_mcmc(fit$model, data, chains = 2L, warmup = 400L),
+    multievent_warning_convergence = function(w) {
+      warn(
+        "convergence", "This ML fit's likelihood is not near normal, so its parameters were drawn by a short ",
+        "MCMC run, which did not mix well. Fit the model with fit_mcmc(), and use that fit."
+      )
+      invokeRestart("muffleWarning")
     }
-  }
-  abort(
-    "parameters", "The likelihood is too far from normal to draw parameters from this fit. ",
-    "Use fit_mcmc(), or a simpler model."
   )
+  list(points = sampled_coefficients(posterior, n), source = "sampler")
 }
 
-#' Warn if the normal approximation leaves out much of an estimate's uncertainty
-#' @inheritParams plausible_coefficients
-#' @noRd
-warn_held_estimates <- function(fit, plan) {
-  table <- estimates(fit, plan$model$parameters)
-  held <- which(table$status == "boundary" | table$upper - table$lower > 0.9)
-  if (length(held) > 0L) {
-    warn(
-      "boundary", "Estimates of ", listed(unique(table$parameter[held])), " are on or near a boundary, or ",
-      "barely determined. The draws take them as almost known, so the intervals may be too narrow, ",
-      "above all those for the population. Use fit_mcmc()."
-    )
-  }
-}
+# A normal approximation is good if its log-density follows the log-likelihood with less scatter than this.
+most_normal_scatter <- 0.3
 
-#' Shorten the axes along which the curvature misleads
-#'
-#' Near a boundary the standard error of a logit is huge, and a normal draw would often reach the
-#' opposite boundary. Two standard errors should raise the deviance by 4; an axis is shortened until
-#' they raise it by no more than 16.
-#' @param root Double matrix from `covariance_root()`.
-#' @param rise Function of a matrix of steps that returns the rise in deviance for each.
-#' @return `root`.
+#' @param fit An ML fit.
+#' @inheritParams uncertain_coefficients
+#' @return Double matrix of coefficients by `n` draws from the normal approximation, or `NULL` if the
+#'   likelihood is not close to it.
 #' @noRd
-narrow_root <- function(root, rise) {
-  open <- seq_len(ncol(root))
-  for (attempt in seq_len(60L)) {
-    rises <- matrix(rise(cbind(2 * root[, open, drop = FALSE], -2 * root[, open, drop = FALSE])), ncol = 2L)
-    # One side without valid probabilities is a wall, which rejection deals with.
-    walled <- is.finite(rises[, 1L]) != is.finite(rises[, 2L]) & colSums(root^2)[open] < 1
-    rises[!is.finite(rises)] <- Inf
-    open <- open[ifelse(walled, pmin(rises[, 1L], rises[, 2L]), pmax(rises[, 1L], rises[, 2L])) > 16]
-    if (length(open) == 0L) break
-    root[, open] <- 0.7 * root[, open]
+normal_coefficients <- function(fit, plan, n) {
+  if (length(fit$coefficients) == 0L) {
+    return(matrix(0, 0L, n))
   }
-  root
+  root <- covariance_root(fit)
+  if (ncol(root) < nrow(root)) {
+    return(NULL)
+  }
+  z <- matrix(stats::rnorm(ncol(root) * max(n, 200L)), ncol(root))
+  points <- fit$coefficients + root %*% z
+  gap <- plan_loglik(plan, points)$loglik / fit$c_hat + colSums(z^2) / 2
+  if (isTRUE(stats::sd(gap) < most_normal_scatter)) points[, seq_len(n), drop = FALSE]
 }

@@ -97,6 +97,11 @@ print.multievent_success <- function(x, ...) {
   invisible(x)
 }
 
+parameter_sources <- c(
+  posterior = "from the posterior", normal = "from the normal approximation to the ML fit",
+  sampler = "by MCMC with default priors, as the likelihood is not near normal"
+)
+
 #' @param table Data frame.
 #' @noRd
 print_rounded <- function(table) {
@@ -114,6 +119,7 @@ print_success_header <- function(x) {
   }
   counted <- paste(nrow(animals), ngettext(nrow(animals), "animal", "animals"))
   cat("Lifetime reproductive success of ", counted, ", from ", x$draws, " draws\n", sep = "")
+  cat("Parameters: ", parameter_sources[[x$source]], "\n", sep = "")
   cat("Mean number of young: ", shown(x$mean), "\n", sep = "")
   none <- if (all(x$offspring == round(x$offspring))) "none" else "under 0.5"
   cat("Share with ", none, ": ", shown(x$distribution[1L, ]), "\n", sep = "")

@@ -21,9 +21,10 @@ success_block <- 1e6
 #' # Uncertainty in the parameters
 #'
 #' An MCMC fit gives posterior draws. An ML fit gives draws from the normal approximation to its
-#' coefficients, without those that the likelihood rules out. That takes estimates on or near a
-#' boundary as almost known, and the intervals may then be too narrow: a warning of class
-#' `multievent_warning_boundary` says so. Prefer [fit_mcmc()] for sparse data.
+#' coefficients, if the likelihood at those draws is close to it. With sparse data or an estimate on a
+#' boundary it is not, and the intervals would be far too narrow. The parameters are then drawn by
+#' [fit_mcmc()] under its default [priors], which takes longer and warns if it mixes badly. The printed
+#' result says which was done.
 #'
 #' @inheritParams decode
 #' @param offspring Numeric vector: the young that an animal has at one occasion in each state. Name
@@ -41,6 +42,8 @@ success_block <- 1e6
 #'     was removed). `as.data.frame()` returns this.
 #'   * `distribution`: the share of these animals with each number of `young`, rounded to a whole one.
 #'   * `mean`: their mean number of young.
+#'
+#'   Its `source` says where the parameters came from: `"posterior"`, `"normal"` or `"sampler"`.
 #' @references Gimenez, O. and others (2012) Estimating demographic parameters using hidden process
 #'   dynamic models. *Theoretical Population Biology* 82, 307-316.
 #' @export
@@ -69,16 +72,15 @@ lifetime_success <- function(fit, offspring, draws = 1000, level = 0.95, subset 
   animals <- followed_animals(plan)
   animals <- lapply(animals, `[`, check_subset(subset, length(animals$history)))
   warn_arbitrary_states(fit, plan)
-  if (!is_mcmc(fit)) warn_held_estimates(fit, plan)
-  points <- if (is_mcmc(fit)) sampled_coefficients(fit, draws) else plausible_coefficients(fit, plan, draws)
-  tally <- tally_success(plan, points, animals$history, offspring, level)
+  parameters <- uncertain_coefficients(fit, plan, draws)
+  tally <- tally_success(plan, parameters$points, animals$history, offspring, level)
   result <- list(
     animals = success_by_animal(plan, animals, tally$animals),
     distribution = new_frame(c(
       list(young = seq_len(nrow(tally$counts)) - 1L), draw_summary(tally$counts / length(animals$row), level)
     )),
     mean = new_frame(draw_summary(rbind(tally$sums / length(animals$row)), level)),
-    offspring = offspring, draws = draws, level = level
+    offspring = offspring, draws = draws, level = level, source = parameters$source
   )
   class(result) <- "multievent_success"
   result

@@ -4,7 +4,7 @@
 library(multievent)
 options(multievent.threads = 1L)
 given <- as.integer(commandArgs(trailingOnly = TRUE))
-replicates <- replace(c(500L, 200L), seq_along(given), given)
+replicates <- replace(c(500L, 150L), seq_along(given), given)
 
 cases <- new.env(parent = asNamespace("multievent"))
 sys.source("tests/testthat/helper-calibration.R", cases)
@@ -36,34 +36,24 @@ cover_once <- function(study) {
     mcmc = fit_mcmc(study$model, simulated, chains = 1, warmup = 200, draws = 400)
   ))
   vapply(fits, function(fit) {
-    warned <- FALSE
-    success <- withCallingHandlers(
-      lifetime_success(fit, study$offspring, draws = 400),
-      multievent_warning = function(w) {
-        warned <<- TRUE
-        invokeRestart("muffleWarning")
-      }
-    )
+    success <- suppressWarnings(lifetime_success(fit, study$offspring, draws = 400))
     c(
       animal = holds(success$animals, young), mean = holds(success$mean, mean(young)),
-      none = holds(success$distribution[1L, ], sum(young == 0) / length(young)), warned = warned
+      none = holds(success$distribution[1L, ], sum(young == 0) / length(young)),
+      normal = success$source == "normal"
     )
   }, numeric(4L))
 }
 
 cover <- function(title, study) {
+  set.seed(2)
   runs <- replicate(replicates[[2L]], cover_once(study))
-  warned <- runs["warned", "ml", ] == 1
-  groups <- list(
-    "MCMC" = runs[1:3, "mcmc", ], "ML, all" = runs[1:3, "ml", ],
-    "ML, no warning" = cbind(runs[1:3, "ml", !warned]), "ML, warned" = cbind(runs[1:3, "ml", warned])
-  )
-  n <- vapply(groups, ncol, 0L)
-  coverage <- t(vapply(groups, rowMeans, numeric(3L)))
-  error <- t(vapply(groups, apply, numeric(3L), 1L, stats::sd)) / sqrt(n)
+  coverage <- rowMeans(runs[1:3, , ], dims = 2L)
+  error <- apply(runs[1:3, , ], 1:2, stats::sd) / sqrt(replicates[[2L]])
   cat("\n", title, ": coverage of 95% intervals (Monte Carlo error)\n", sep = "")
-  print(noquote(cbind(n, array(sprintf("%.3f (%.3f)", coverage, error), dim(coverage), dimnames(coverage)))))
-  all((coverage + 3 * error)[c("MCMC", "ML, no warning"), ] >= 0.95)
+  print(noquote(array(sprintf("%.3f (%.3f)", coverage, error), dim(coverage), dimnames(coverage))))
+  cat(sum(runs["normal", "ml", ]), "ML fits took the normal approximation\n")
+  all(coverage + 3 * error >= 0.95)
 }
 
 roe_deer <- list(
@@ -86,13 +76,20 @@ titis <- list(
   releases = c(rep(50, 6L), 0), offspring = c(NB = 0, B = 1)
 )
 
+large <- list(
+  model = model_multistate(phi ~ state, p ~ state, states = c("NB", "B"), uncertain = TRUE),
+  truth = list(pi = 0.7, phi = c(0.7, 0.8), psi = 0.25, p = c(0.5, 0.7), delta = 0.6),
+  releases = c(rep(500, 4L), 0), offspring = c(NB = 0, B = 1)
+)
+
 set.seed(1)
 passed <- c(
   calibrate("Uncertain states", cases$uncertain_case),
   calibrate("Correlated effects, half-normal and LKJ prior", cases$correlated_case),
   calibrate("Correlated effects, inverse-Wishart prior", function() cases$correlated_case(wishart = TRUE)),
   cover("Roe deer", roe_deer),
-  cover("Uncertain states", titis)
+  cover("Uncertain states", titis),
+  cover("Uncertain states, large study", large)
 )
 cat(if (all(passed)) "\nPassed" else "\nFAILED", "in", round(proc.time()[[1L]]), "s of processor time\n")
 quit(status = as.integer(!all(passed)))

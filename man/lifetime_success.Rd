@@ -30,6 +30,8 @@ was removed). \code{as.data.frame()} returns this.
 \item \code{distribution}: the share of these animals with each number of \code{young}, rounded to a whole one.
 \item \code{mean}: their mean number of young.
 }
+
+Its \code{source} says where the parameters came from: \code{"posterior"}, \code{"normal"} or \code{"sampler"}.
 }
 \description{
 The number of young that each animal raised, counting the occasions on which it was missed or its
@@ -47,9 +49,10 @@ had time to die out. Do not keep just the animals that died: that favours short 
 
 \section{Uncertainty in the parameters}{
 An MCMC fit gives posterior draws. An ML fit gives draws from the normal approximation to its
-coefficients, without those that the likelihood rules out. That takes estimates on or near a
-boundary as almost known, and the intervals may then be too narrow: a warning of class
-\code{multievent_warning_boundary} says so. Prefer \code{\link[=fit_mcmc]{fit_mcmc()}} for sparse data.
+coefficients, if the likelihood at those draws is close to it. With sparse data or an estimate on a
+boundary it is not, and the intervals would be far too narrow. The parameters are then drawn by
+\code{\link[=fit_mcmc]{fit_mcmc()}} under its default \link{priors}, which takes longer and warns if it mixes badly. The printed
+result says which was done.
 }
 
 \examples{

@@ -1,6 +1,7 @@
 set.seed(1)
 data <- breeding_data()
 fit <- fit_ml(breeding_model(), data, threads = 1)
+posterior <- suppressWarnings(fit_mcmc(breeding_model(), data, chains = 1, warmup = 150, draws = 200))
 
 roe_model <- model_multistate(
   phi ~ I(state != "NB") * cut(Age, c(0, 1, 5, Inf)), psi ~ state * to, p ~ I(state != "NB"),
@@ -40,7 +41,7 @@ test_that("with known parameters, totals follow enumeration in blocks of any siz
 
 test_that("the result says who was removed and who may outlive the study", {
   set.seed(3)
-  success <- lifetime_success(fit, c(B = 1, NB = 0), draws = 200)
+  success <- lifetime_success(posterior, c(B = 1, NB = 0), draws = 200)
   animals <- as.data.frame(success)
   expect_identical(animals$record[1:7], c(1L, 1L, 1L, 2L, 2L, 3L, 5L))
   expect_identical(animals$first[1:6], c(2001, 2001, 2001, 2002, 2002, 2001))
@@ -52,10 +53,10 @@ test_that("the result says who was removed and who may outlive the study", {
   expect_output(print(success), "may outlive the study.*2 were removed")
   expect_equal(summary(success)$cohorts$animals, c(94, 62, 40))
   expect_output(print(summary(success)), "By first capture")
-  late <- lifetime_success(fit, c(0, 0.5), draws = 200, subset = animals$first == 2003)
+  late <- lifetime_success(posterior, c(0, 0.5), draws = 200, subset = animals$first == 2003)
   expect_identical(late$animals$animal, animals$animal[animals$first == 2003])
   expect_equal(late$mean$estimate, mean(animals$estimate[animals$first == 2003]) / 2, tolerance = 0.05)
-  expect_identical(nrow(lifetime_success(fit, 0:1, 2, subset = seq_len(196) == 9)$animals), 1L)
+  expect_identical(nrow(lifetime_success(posterior, 0:1, 2, subset = seq_len(196) == 9)$animals), 1L)
 
   withr::local_pdf(NULL)
   bars <- plot(success, main = "Simulated")
@@ -65,37 +66,38 @@ test_that("the result says who was removed and who may outlive the study", {
   expect_identical(plot(success, "population"), success$distribution)
 })
 
-test_that("an ML fit's draws have its covariance, and respect boundaries and walls", {
+test_that("an ML fit's draws are normal only where its likelihood is", {
   set.seed(4)
-  many <- simulate(model_cjs(), parameters = list(phi = 0.7, p = 0.6), releases = c(500, 0, 0, 0))
+  many <- simulate(model_cjs(), parameters = list(phi = 0.7, p = 0.6), releases = c(2000, 0, 0, 0))
   regular <- fit_ml(model_cjs(), many, threads = 1)
-  drawn <- plausible_coefficients(regular, fit_plan(regular), 4000L)
-  expect_equal(var(t(drawn)) / unname(vcov(regular)), matrix(1, 2, 2), tolerance = 0.1)
+  drawn <- uncertain_coefficients(regular, fit_plan(regular), 4000L)
+  expect_identical(drawn$source, "normal")
+  expect_equal(var(t(drawn$points)) / unname(vcov(regular)), matrix(1, 2, 2), tolerance = 0.1)
 
-  # One miss in many: the logit's error is large, and its lower tail is impossible.
-  few <- as_histories(c("111", "110", "100", "101"), freq = c(200, 80, 120, 0.02))
-  for (link in c("logit", "log")) {
-    near <- fit_ml(model_cjs(links = c(p = link)), few, threads = 1)
-    p <- inverse_link(plausible_coefficients(near, fit_plan(near), 500L)[2, ], link)
-    expect_true(all(p > 0.93 & p <= 1))
+  # All 30 are seen again, so the estimate is 1; under a flat prior, p has the beta(31, 1) distribution.
+  for (c_hat in 1:2) {
+    certain <- fit_ml(model_cjs(fixed(phi = 1)), as_histories("11", freq = 30), threads = 1)
+    certain$c_hat <- c_hat
+    drawn <- uncertain_coefficients(certain, fit_plan(certain), 2000L)
+    expect_equal(mean(plogis(-drawn$points)) * (30 / c_hat + 2), 1, tolerance = 0.12)
   }
-  certain <- fit_ml(model_cjs(), as_histories(c("111", "110", "100"), freq = c(20, 8, 12)), threads = 1)
-  expect_warning(lifetime_success(certain, 1, 10), "`p` are on", class = "multievent_warning_boundary")
-  expect_no_warning(lifetime_success(regular, 1, 10))
+  expect_output(print(lifetime_success(certain, 1, 10)), "by MCMC with default priors")
+  known <- fit_ml(model_cjs(fixed(phi = 0.5, p = 0.5)), as_histories("10"), threads = 1)
+  expect_equal(lifetime_success(known, 1, 4000)$mean$estimate, 4 / 3, tolerance = 0.03)
 })
 
 test_that("intervals cover the simulated truth at least as often as they claim", {
   set.seed(5)
-  covered <- replicate(12, {
+  covered <- replicate(8, {
     simulated <- simulate(breeding_model(), parameters = breeding_truth, releases = c(80, 40, 40, rep(0, 5)))
     young <- rowSums(attr(simulated, "states") == "B", na.rm = TRUE)
     refit <- fit_ml(breeding_model(), simulated, starts = 2, threads = 1)
-    success <- suppressWarnings(lifetime_success(refit, 0:1, 200), classes = "multievent_warning_boundary")
+    success <- suppressWarnings(lifetime_success(refit, 0:1, 200), classes = "multievent_warning_convergence")
     within <- function(table, x) mean(table$lower <= x & x <= table$upper)
     c(within(success$animals, young), within(success$mean, mean(young)))
   })
   expect_gte(mean(covered[1, ]), 0.95)
-  expect_gte(sum(covered[2, ]), qbinom(0.005, 12, 0.95))
+  expect_gte(sum(covered[2, ]), qbinom(0.005, 8, 0.95))
 })
 
 test_that("the simulated roe deer give back the values they were drawn from", {
@@ -119,7 +121,7 @@ test_that("bad offspring and subsets are refused", {
   }
   expect_error(lifetime_success(fit), "offspring", class = "multievent_error_argument")
   expect_error(lifetime_success(fit, 0:2), "must be 0 for `dead`", class = "multievent_error_argument")
-  expect_error(lifetime_success(fit, c(0, 1e9), 2), "larger units", class = "multievent_error_limit")
+  expect_error(lifetime_success(posterior, c(0, 1e9), 2), "larger units", class = "multievent_error_limit")
   expect_error(lifetime_success(fit, 0:1, subset = TRUE), "196 animals", class = "multievent_error_argument")
   back <- fit_ml(model_seniority(), as_histories(c("101", "011", "111", "001")), threads = 1)
   expect_error(lifetime_success(back, 1), "back in time", class = "multievent_error_argument")
