@@ -43,8 +43,8 @@ uncertain_coefficients <- function(fit, plan, n) {
     fit_mcmc(fit$model, data, chains = 2L, warmup = 400L),
     multievent_warning_convergence = function(w) {
       warn(
-        "convergence", "This ML fit's likelihood is not near normal, so its parameters were drawn by a short ",
-        "MCMC run, which did not mix well. Fit the model with fit_mcmc(), and use that fit."
+        "convergence", "This ML fit's likelihood is not near normal, so its parameters were drawn by a ",
+        "short MCMC run, which did not mix well. Fit the model with fit_mcmc(), and use that fit."
       )
       invokeRestart("muffleWarning")
     }
