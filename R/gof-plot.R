@@ -83,9 +83,9 @@ m_array_panel <- function(x, title) {
   plot(
     NA,
     xlim = c(1.5, max(across) + 0.5), ylim = c(n - 0.5, 0.5), axes = FALSE, main = title, cex.main = 1,
-    xlab = if (x$reversed) "Previous encounter" else "Next encounter",
-    ylab = if (x$reversed) "Encounter" else "Release"
+    xlab = if (x$reversed) "Previous encounter" else "Next encounter", ylab = ""
   )
+  graphics::title(ylab = if (x$reversed) "Encounter" else "Release", line = 3)
   fill <- grDevices::rgb(ramp((shade + 1) / 2), maxColorValue = 255)
   graphics::rect(across - 0.5, down - 0.5, across + 0.5, down + 0.5, col = fill, border = "grey85")
   marked <- !is.null(x$expected) & abs(shade) > 0.5

@@ -21,7 +21,7 @@ p_values <- function(check) stats::setNames(check$tests$p_value, check$tests$tes
 # Every count of a large study lies near its expectation, if the model is the true one.
 expect_calibrated <- function(fit) {
   cells <- as.data.frame(m_array(fit))
-  expect_equal(sum(cells$observed[cells$expected == 0]), 0)
+  testthat::expect_equal(sum(cells$observed[cells$expected == 0]), 0)
   cells <- cells[cells$expected > 5, ]
-  expect_lt(sum((cells$observed - cells$expected)^2 / cells$expected), stats::qchisq(0.99, nrow(cells)))
+  testthat::expect_lt(sum((cells$observed - cells$expected)^2 / cells$expected), stats::qchisq(0.99, nrow(cells)))
 }
