@@ -129,7 +129,7 @@ is_loose <- function(plan, coefficients, edges, threads) {
 boundary_face <- function(plan, coefficients, unit, split) {
   held <- split$vectors[, seq_len(ncol(unit)) > length(split$values), drop = FALSE]
   if (has_extremes(plan, coefficients)) {
-    held <- cbind(held, edge_values(plan, coefficients, unit, split, boundary_distance)$slopes)
+    held <- cbind(held, edge_values(plan, coefficients, unit, split, wall_distance)$slopes)
   }
   if (ncol(held) == 0L) {
     return(unit)

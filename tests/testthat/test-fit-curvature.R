@@ -100,3 +100,9 @@ test_that("the boundary is judged beside a covariate with many values", {
   table <- estimates(fit_ml(model_cjs(phi ~ x, p ~ time * sex), data, starts = 1), "p")
   expect_identical(table$status[table$sex == "male" & table$time == "1983"], "boundary")
 })
+
+test_that("an optimum just inside the boundary does not make its neighbours arbitrary", {
+  parameters <- list(phi = 0.99, p = 0.6)
+  data <- simulate(model_cjs(), parameters = parameters, releases = c(1000, rep(0, 99)), seed = 1)
+  expect_identical(open_rows(fit_ml(by_time, data, starts = 1)), c(99L, 198L))
+})
