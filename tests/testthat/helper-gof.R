@@ -23,5 +23,6 @@ expect_calibrated <- function(fit) {
   cells <- as.data.frame(m_array(fit))
   testthat::expect_equal(sum(cells$observed[cells$expected == 0]), 0)
   cells <- cells[cells$expected > 5, ]
-  testthat::expect_lt(sum((cells$observed - cells$expected)^2 / cells$expected), stats::qchisq(0.99, nrow(cells)))
+  statistic <- sum((cells$observed - cells$expected)^2 / cells$expected)
+  testthat::expect_lt(statistic, stats::qchisq(0.99, nrow(cells)))
 }
