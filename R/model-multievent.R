@@ -256,6 +256,8 @@ check_model <- function(model) {
 #' @return Flag: do its fields agree with each other?
 #' @noRd
 is_sound_model <- function(model) {
+  # These two size the layout, so they are checked before it is built.
+  stopifnot(length(model$classes) == 1L, model$classes %in% seq_along(model$states), model$shifts %in% -1:1)
   for (step in unlist(model$patterns, recursive = FALSE)) check_pattern_cells(step, "")
   layout <- model_layout(model)
   covered <- unlist(lapply(model$formulas, `[[`, "parameters"))

@@ -72,6 +72,12 @@ test_that("the engine refuses a damaged plan, or computes, but never crashes", {
   }
 })
 
+test_that("a damaged count of classes is refused before anything of that size is made", {
+  model <- model_cjs(classes = 2)
+  model$classes <- 1000000L
+  expect_refused(fit_ml(model, voles), "object", "damaged")
+})
+
 test_that("damaged histories, models and fits give an error or a result", {
   withr::local_seed(2)
   model <- model_cjs(phi ~ sex + mass, p ~ class + fat, fixed(phi = 0.5, where = Age > 4), classes = 2)
