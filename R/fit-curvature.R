@@ -31,7 +31,8 @@ assess_optimum <- function(plan, space, coefficients, run) {
   split <- split_at_walls(plan, coefficients, unit, gradient, hessian)
   values <- split$values
   largest <- max(values, 0)
-  doubtful <- length(values) < n || min(values) < max(1e-4 * largest, 1e-2)
+  # Along a ridge the curvature is 0 at the optimum, and otherwise of the size of the gradient left.
+  doubtful <- length(values) < n || min(values) < max(1e-6 * largest, 1e-2, 100 * sqrt(sum(gradient^2)))
   redundancy <- if (doubtful) find_redundancy(plan, space, unit, coefficients)
   rank <- n - length(redundancy$directions) %/% n
   settled <- if (rank < n) settle_redundancy(plan, coefficients, unit, split, redundancy)

@@ -6,8 +6,8 @@
 #'
 #' With `classes`, each animal belongs for life to a hidden class. `pi` is the share of newly marked
 #' animals in each class but the last, and formulas may use `class`. Fits number the classes from
-#' the lowest detection to the highest (or survival, if detection is the same); [decode()] gives
-#' each animal's class probabilities.
+#' the lowest detection to the highest (or survival, if detection is the same); [class_probabilities()]
+#' gives each animal's chance of being in each.
 #'
 #' @inheritParams model_multievent
 #' @param classes Integer: the number of hidden classes.

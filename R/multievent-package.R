@@ -42,7 +42,9 @@
 #' | `event`, `impossible`, `covariate` | Data that do not suit the model |
 #' | `newdata`, `parameters` | Values given to `predict()` or `simulate()` |
 #' | `convergence`, `start` | A fit that cannot be trusted, or cannot start |
+#' | `boundary`, `identifiability` | A result that rests on values the data do not determine |
 #' | `comparison` | Fits that cannot be compared |
+#' | `worker`, `checkpoint` | A [parallel] run, or its saved progress |
 #' | `limit`, `dependency` | One of the limits above; a suggested package that is missing |
 #' | `object` | A damaged object, or one from a newer release |
 #'

@@ -23,8 +23,8 @@ Apparent survival \code{phi} and detection \code{p}, from events 0 (not seen) an
 \details{
 With \code{classes}, each animal belongs for life to a hidden class. \code{pi} is the share of newly marked
 animals in each class but the last, and formulas may use \code{class}. Fits number the classes from
-the lowest detection to the highest (or survival, if detection is the same); \code{\link[=decode]{decode()}} gives
-each animal's class probabilities.
+the lowest detection to the highest (or survival, if detection is the same); \code{\link[=class_probabilities]{class_probabilities()}}
+gives each animal's chance of being in each.
 }
 \examples{
 model_cjs(phi ~ time, p ~ 1)

@@ -46,7 +46,9 @@ These are the main kinds:\tabular{ll}{
    \code{event}, \code{impossible}, \code{covariate} \tab Data that do not suit the model \cr
    \code{newdata}, \code{parameters} \tab Values given to \code{predict()} or \code{simulate()} \cr
    \code{convergence}, \code{start} \tab A fit that cannot be trusted, or cannot start \cr
+   \code{boundary}, \code{identifiability} \tab A result that rests on values the data do not determine \cr
    \code{comparison} \tab Fits that cannot be compared \cr
+   \code{worker}, \code{checkpoint} \tab A \link{parallel} run, or its saved progress \cr
    \code{limit}, \code{dependency} \tab One of the limits above; a suggested package that is missing \cr
    \code{object} \tab A damaged object, or one from a newer release \cr
 }

@@ -1,0 +1,56 @@
+destination: site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Overview
+    contents: [multievent-package, formulas, parallel]
+  - title: Histories
+    contents: [read_histories, as_histories, histories-methods, plot.histories, m_array, write_histories]
+  - title: Models
+    contents:
+      [model_cjs, model_multistate, model_mortality, model_seniority, model_pradel, model_multievent, fixed]
+  - title: Fitting
+    contents: [fit_ml, fit_mcmc, priors]
+  - title: Results
+    contents:
+      - estimates
+      - derive
+      - profile_interval
+      - compare_estimates
+      - fit-methods
+      - mcmc-methods
+      - tidy-methods
+      - plot.multievent_ml
+      - plot.multievent_mcmc
+  - title: Can the fit be trusted?
+    contents:
+      [identifiability, prior_overlap, goodness_of_fit, adjust_c_hat, residuals.multievent_fit]
+  - title: Choosing among models
+    contents: [compare_models, average_models, anova.multievent_ml, history_loglik]
+  - title: Hidden states and lifetime reproduction
+    contents: [decode, class_probabilities, lifetime_success, plot.multievent_success]
+  - title: Causes of death
+    contents:
+      - additivity
+      - variance_components
+      - intrinsic_bias
+      - expert_prior
+      - death_shares
+      - yearly_correlation
+      - yearly_anova
+      - plot_mortality
+  - title: Populations and simulation
+    contents:
+      [abundance, simulate.multievent_model, simulate_population, simulation_study, study-methods]
+  - title: Data
+    contents: [stork, example_histories, boar_simulated, roe_deer_simulated, ducks_simulated]
+
+articles:
+  - title: Learn
+    navbar: Learn
+    contents: [multievent, own-model, other-software, methods]
+  - title: Published analyses
+    navbar: Published analyses
+    contents: [titi, stork, wild-boar, wolf]
