@@ -29,6 +29,9 @@
 #' alone. A formula keeps its own copy of the functions and the constants (of up to 100 values) that
 #' it names, so a saved model does not depend on your workspace.
 #'
+#' `time`, `age` and `cohort` compare by their labels, so `I(time > 1985)` and `where = time == 1990`
+#' mean what they say.
+#'
 #' `a + b ~ parameter + time` gives two parameters one predictor: here, parallel changes over time.
 #'
 #' # Random effects

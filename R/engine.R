@@ -13,7 +13,7 @@ pooling_budget <- 6000000L
 #' @noRd
 call_engine <- function(routine, plan, args, with_plan = TRUE) {
   withCallingHandlers(
-    if (with_plan) .Call(routine, plan, args) else .Call(routine, args),
+    if (with_plan) .Call(dontCheck(routine), plan, args) else .Call(dontCheck(routine), args),
     multievent_engine_failure = function(failure) explain_failure(failure, plan)
   )
 }
@@ -60,6 +60,31 @@ plan_loglik <- function(plan, coefficients, threads = 1L) {
 #' @noRd
 plan_history_logliks <- function(plan, coefficients, threads = 1L) {
   call_engine(C_history_logliks, plan, engine_args(threads, coefficients = coefficient_columns(coefficients)))
+}
+
+#' Check long histories against a slower calculation in logs
+#'
+#' The engine rescales all states together. So a state is lost if it becomes 1e308 times less likely
+#' than another, which matters only if the rest of the history then favours it as strongly.
+#' @param coefficients Double vector.
+#' @inheritParams plan_loglik
+#' @noRd
+check_no_underflow <- function(plan, coefficients) {
+  set <- plan$histories
+  long <- if (sum(!plan$layout$gone) > 1L) which(set$end - set$first > 100L)
+  if (length(long) == 0L) {
+    return(invisible())
+  }
+  coefficients <- coefficient_columns(coefficients)
+  careful <- call_engine(C_careful_logliks, plan, list(history = long - 1L, coefficients = coefficients))
+  lost <- long[which(abs(careful - plan_history_logliks(plan, coefficients)[long]) > 1e-6)]
+  if (length(lost) > 0L) {
+    abort(
+      "limit", "The likelihood of ", study_animal(plan$study, set$record[[lost[[1L]]]]), " cannot be ",
+      "computed accurately: one part of its history all but rules out a state or class that another part ",
+      "demands. Let animals move between the states, or let the parameters change with time."
+    )
+  }
 }
 
 #' @inheritParams plan_loglik

@@ -22,7 +22,7 @@ wall_distance <- 1e-5
 #' |---|---|
 #' | `estimated` | The data determine it |
 #' | `fixed` | The model fixes it |
-#' | `boundary` | The likelihood is highest at 0 or 1, with no standard error; see [profile_interval()] |
+#' | `boundary` | At 0 or 1, or held by a row that is full. See [profile_interval()] |
 #' | `not identifiable` | Other values fit as well, so **this one is arbitrary**; see [identifiability()] |
 #'
 #' @param fit,object A fit, from [fit_ml()] or [fit_mcmc()].

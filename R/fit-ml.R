@@ -62,6 +62,7 @@ fit_ml <- function(model, data, starts = 20, threads = getOption("multievent.thr
     )),
     settings = settings, c_hat = 1
   )
+  check_no_underflow(plan, fit$coefficients)
   fit <- c(fit, assess_optimum(plan, space, fit$coefficients, run))
   fit$converged <- fit$converged && run$status[[best]] == 1L
   class(fit) <- c("multievent_ml", "multievent_fit")
@@ -156,7 +157,7 @@ fit_plan <- function(fit) {
   fields <- fit_fields(fit)
   plan <- withCallingHandlers(
     make_plan(fields$model, fields$data),
-    multievent_warning_fixed = function(w) invokeRestart("muffleWarning")
+    multievent_warning = function(w) invokeRestart("muffleWarning")
   )
   fitted <- names(fields$coefficients)
   if (is_mcmc(fit)) fitted <- colnames(fit[[1L]])[seq_along(plan$coefficients)]

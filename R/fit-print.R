@@ -58,6 +58,7 @@ print_ml_header <- function(fit, table) {
 #' @param most Number: the most rows to show. Past it, only the shortest parameters are shown.
 #' @noRd
 print_estimates <- function(table, most) {
+  if (is.finite(most)) table <- table[table$status != "fixed", , drop = FALSE]
   sizes <- vapply(split(table$parameter, table$parameter), length, 0L)
   hidden <- names(sort(sizes))[cumsum(sort(sizes)) > most]
   shown <- table[!table$parameter %in% hidden, , drop = FALSE]

@@ -36,7 +36,8 @@
 #' model <- model_cjs(phi ~ time)
 #' simulated <- simulate(
 #'   model,
-#'   parameters = list(phi = c(0.8, 0.5, 0.7, 0.7), p = 0.6), releases = c(200, 200, 200, 200, 0), seed = 1
+#'   parameters = list(phi = c(0.8, 0.5, 0.7, 0.7), p = 0.6),
+#'   releases = c(200, 200, 200, 200, 0), seed = 1
 #' )
 #' fit <- fit_ml(model, simulated)
 #' estimates(fit, "phi")

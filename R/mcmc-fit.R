@@ -64,6 +64,7 @@ fit_mcmc <- function(model, data, priors = list(), chains = 4, warmup = 1000, dr
   run <- run_chains(new_target(plan, chosen, settings$prior_only), settings, threads, progress)
   colnames(run$draws) <- c(plan$coefficients, spread_names(plan))
   fit <- as_chains(to_coefficients(run$draws, plan, chosen), settings)
+  if (!settings$prior_only) check_no_underflow(plan, fit[[1L]][settings$draws, seq_along(plan$coefficients)])
   class(fit) <- c("multievent_mcmc", "multievent_fit", "mcmc.list")
   attr(fit, "fit") <- list(
     version = format_versions[["fit"]], model = model, data = data, settings = settings,

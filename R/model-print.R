@@ -30,6 +30,8 @@ print.multievent_model <- function(x, ...) {
 #' @return Character vector: its formulas, with any link other than the logit, and its fixed values.
 #' @noRd
 formula_lines <- function(model) {
+  everywhere <- unlist(lapply(model$fixed, function(rule) if (is.null(rule$where)) names(rule$values)))
+  model$formulas <- Filter(function(spec) !all(spec$parameters %in% everywhere), model$formulas)
   links <- vapply(model$formulas, function(spec) model$links[[spec$parameters[[1L]]]], "")
   notes <- ifelse(links == "logit", "", paste0("  (", links, " link)"))
   c(paste0(vapply(model$formulas, format_formula, ""), notes), vapply(model$fixed, format_fixed, ""))

@@ -36,6 +36,7 @@ build_predictor <- function(predictor, plan) {
   )
   predictor$codings <- lapply(unname(frame[names(kinds)[seq_len(nrow(predictor$factors))]]), variable_coding)
   check_offsets(predictor)
+  check_classes_occur(predictor)
   c(predictor, list(all = design_columns(predictor, frame, n)))
 }
 
@@ -70,6 +71,22 @@ check_offsets <- function(predictor) {
   for (label in predictor$offsets) {
     if (!is.numeric(predictor$frame[[label]]) || NCOL(predictor$frame[[label]]) != 1L) {
       abort("formula", "`", label, "` in `", format_formula(predictor$spec), "` must be a number.")
+    }
+  }
+}
+
+#' Warn of a term such as `I(Time > 1985)` that puts everything in one class
+#' @inheritParams build_predictor
+#' @noRd
+check_classes_occur <- function(predictor) {
+  for (k in seq_along(predictor$codings)) {
+    variable <- predictor$variables[[k]]
+    if (length(predictor$codings[[k]]$levels) == 1L && !is.symbol(variable$expr)) {
+      warn(
+        "formula", "In `", format_formula(predictor$spec), "`, the term `", variable$label, "` is always `",
+        predictor$codings[[k]]$levels, "`, so it has no effect.",
+        if (any(c("Time", "Cohort") %in% variable$symbols)) " `Time` and `Cohort` start at 0."
+      )
     }
   }
 }

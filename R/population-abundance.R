@@ -50,7 +50,10 @@ abundance_columns <- c("time", "caught", "estimate", "se", "lower", "upper", "st
 #'   `caught` (its expectation, within a hidden class), `estimate`, `se`, `lower`, `upper` and `status`.
 #' @export
 #' @examples
-#' simulated <- simulate_population(c(150, 50), phi = 0.8, p = c(0.2, 0.7), times = 2011:2020, seed = 1)
+#' simulated <- simulate_population(
+#'   c(150, 50),
+#'   phi = 0.8, p = c(0.2, 0.7), times = 2011:2020, seed = 1
+#' )
 #' fit <- fit_ml(model_pradel(p ~ class, classes = 2), simulated)
 #' counted <- abundance(fit, replicates = 100)
 #' counted

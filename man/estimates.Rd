@@ -58,7 +58,7 @@ deviation and equal-tailed interval. \code{status} is one of:\tabular{ll}{
    Status \tab Meaning \cr
    \code{estimated} \tab The data determine it \cr
    \code{fixed} \tab The model fixes it \cr
-   \code{boundary} \tab The likelihood is highest at 0 or 1, with no standard error; see \code{\link[=profile_interval]{profile_interval()}} \cr
+   \code{boundary} \tab At 0 or 1, or held by a row that is full. See \code{\link[=profile_interval]{profile_interval()}} \cr
    \verb{not identifiable} \tab Other values fit as well, so \strong{this one is arbitrary}; see \code{\link[=identifiability]{identifiability()}} \cr
 }
 }

@@ -34,6 +34,9 @@ frequencies; for a covariate by occasion, from its distinct values. Covariates c
 alone. A formula keeps its own copy of the functions and the constants (of up to 100 values) that
 it names, so a saved model does not depend on your workspace.
 
+\code{time}, \code{age} and \code{cohort} compare by their labels, so \code{I(time > 1985)} and \code{where = time == 1990}
+mean what they say.
+
 \code{a + b ~ parameter + time} gives two parameters one predictor: here, parallel changes over time.
 }
 

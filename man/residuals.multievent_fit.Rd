@@ -41,6 +41,9 @@ the fit, use \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 \examples{
 model <- model_mortality(fixed(r_natural = 0, r_hunting = 0.76), causes = c("hunting", "natural"))
 fit <- fit_ml(model, boar_simulated)
-table <- cbind(as.data.frame(boar_simulated), expected = fitted(fit, "count"), residual = residuals(fit))
+table <- cbind(
+  as.data.frame(boar_simulated),
+  expected = fitted(fit, "count"), residual = residuals(fit)
+)
 head(unique(table[order(-table$residual), c("ch", "expected", "residual")]))
 }

@@ -64,7 +64,8 @@ the model uses one, the simulated animal is not sampled from then on.
 model <- model_cjs(phi ~ time)
 simulated <- simulate(
   model,
-  parameters = list(phi = c(0.8, 0.5, 0.7, 0.7), p = 0.6), releases = c(200, 200, 200, 200, 0), seed = 1
+  parameters = list(phi = c(0.8, 0.5, 0.7, 0.7), p = 0.6),
+  releases = c(200, 200, 200, 200, 0), seed = 1
 )
 fit <- fit_ml(model, simulated)
 estimates(fit, "phi")

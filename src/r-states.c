@@ -75,6 +75,18 @@ SEXP call_simulate(SEXP plan_list, SEXP args) {
   return result;
 }
 
+SEXP call_careful_logliks(SEXP plan_list, SEXP args) {
+  const request r = read_request(plan_list, args, false);
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, r.n));
+  evaluator_set_coefficients(r.v, r.coefficients);
+  for (int32_t i = 0; i < r.n; i++) {
+    REAL(result)[i] = evaluator_loglik(r.v, r.history[i]);
+    host_check_interrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
 /* [state][occasion][animal], averaged over the draws; 0 where not defined. */
 SEXP call_state_probabilities(SEXP plan_list, SEXP args) {
   const request r = read_request(plan_list, args, true);

@@ -1,5 +1,8 @@
 #include "values.h"
 
+#include <math.h>
+#include <string.h>
+
 evaluator *evaluator_new(const plan *p) {
   evaluator *v = ALLOC(evaluator, 1);
   v->moves = moves_new(matrices_new(p));
@@ -73,4 +76,43 @@ void evaluator_values(evaluator *v, const int32_t n, const int32_t *ids, double 
   for (int32_t i = 0; i < n; i++) {
     out[i] = ids[i] == ZERO ? 0 : evaluator_value(v, ids[i]);
   }
+}
+
+static double add_logs(const double a, const double b) {
+  return a == -INFINITY || b == -INFINITY ? fmax(a, b) : fmax(a, b) + log1p(exp(-fabs(a - b)));
+}
+
+double evaluator_loglik(evaluator *v, const int32_t history) {
+  const plan *p = v->moves->m->p;
+  const int32_t n = p->model.n_states;
+  int32_t nodes[MAX_STATES] = {ZERO};
+  double now[MAX_STATES] = {0};
+  double before[MAX_STATES];
+  evaluator_set_history(v, history);
+  const entry_point start = moves_start(v->moves, history, nodes);
+  for (int32_t i = 0; i < n; i++) {
+    now[i] = log(evaluator_value(v, nodes[i]));
+  }
+  for (int32_t t = p->histories.first[history] + 1; t <= p->histories.end[history]; t++) {
+    const int32_t event = plan_events(p, history)[t];
+    const int32_t *cell =
+        moves_find(v->moves, p->histories.profile[history], t, event)->weight.cell;
+    memcpy(before, now, (size_t)n * sizeof(double));
+    for (int32_t j = 0; j < n; j++) {
+      now[j] = -INFINITY;
+      for (int32_t i = 0; i < n; i++) {
+        if (cell[at(i, n, j)] != ZERO && before[i] > -INFINITY) {
+          now[j] = add_logs(now[j], before[i] + log(evaluator_value(v, cell[at(i, n, j)])));
+        }
+      }
+    }
+  }
+  double sum = -INFINITY;
+  for (int32_t i = 0; i < n; i++) {
+    sum = add_logs(sum, now[i]);
+  }
+  for (int32_t k = 0; k < start.n_factors; k++) {
+    sum += log(evaluator_value(v, start.factor[k]));
+  }
+  return sum;
 }

@@ -23,4 +23,7 @@ void evaluator_set_history(evaluator *v, int32_t history);
 double evaluator_value(evaluator *v, int32_t id);
 void evaluator_values(evaluator *v, int32_t n, const int32_t *ids, double *out);
 
+/* A history's log-probability, by a forward pass in logs, which cannot underflow. */
+double evaluator_loglik(evaluator *v, int32_t history);
+
 #endif

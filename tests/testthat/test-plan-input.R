@@ -105,3 +105,12 @@ test_that("only columns that the likelihood cannot tell apart are dropped", {
     )
   }
 })
+
+test_that("a term that puts everything in one class gives a warning", {
+  data <- as_histories(c("1101", "1010", "0110", "1000"), times = 1983:1986)
+  expect_warning(
+    fit_ml(model_cjs(phi ~ I(Time > 1984)), data), "always `FALSE`.*start at 0",
+    class = "multievent_warning_formula"
+  )
+  expect_length(coef(expect_silent(fit_ml(model_cjs(phi ~ I(time > 1984)), data))), 3)
+})

@@ -1,0 +1,53 @@
+# Writes one small object of each kind, from simulated data, for later releases to open.
+# Run from the top of the checkout, with the package installed, when a format version is raised:
+#   Rscript data-raw/saved-objects.R
+# Files that exist are left as they are: they stand for what users have saved.
+
+library(multievent)
+
+keep <- function(object, kind, version) {
+  path <- sprintf("tests/testthat/saved/%s-%d.rds", kind, version)
+  if (!file.exists(path)) saveRDS(object, path, compress = "xz")
+}
+
+set.seed(1)
+n <- 120L
+marked <- as_histories(
+  outer(rep_len(1:4, n), 1:5, "==") + 0,
+  times = c(2001, 2002, 2004, 2005, 2006), age = rep_len(0:2, n),
+  animals = data.frame(sex = sample(c("F", "M"), n, TRUE), mass = round(rnorm(n, 20, 2), 1)),
+  occasions = data.frame(rain = c(3, 1, 4, 1, 5)), varying = list(fat = matrix(round(runif(5L * n), 2), n))
+)
+drawn <- simulate(model_cjs(), parameters = list(phi = 0.75, p = 0.6), data = marked)
+events <- as.matrix(drawn)
+events[1L, 5L] <- NA
+histories <- as_histories(
+  events,
+  freq = rep_len(c(1, 1, 2, 1, -1), n), times = marked$times, age = marked$age, id = paste0("A", seq_len(n)),
+  animals = marked$animals, occasions = marked$occasions, varying = marked$varying
+)
+
+adult <- 1
+centred <- function(x) x - 20
+model <- model_cjs(
+  phi ~ I(Age >= adult) + centred(mass), p ~ sex + fat,
+  fixed(p = 0.5, where = rain > 4),
+  links = c(phi = "cloglog")
+)
+ml <- fit_ml(model, histories)
+redundant <- fit_ml(model_cjs(phi ~ time, p ~ time), histories)
+mcmc <- suppressWarnings(fit_mcmc(
+  model_cjs(phi ~ (1 | year | time), p ~ (1 | year | time)), histories,
+  priors = list(p = prior_beta(3, 2), year = prior_inv_wishart(4, diag(2))), chains = 2, draws = 40
+))
+
+keep(histories, "histories", histories$version)
+keep(model, "model", model$version)
+keep(list(ml = ml, redundant = redundant, mcmc = mcmc), "fits", ml$version)
+keep(
+  list(
+    records = as.data.frame(histories), deviance = deviance(ml), ml = estimates(ml), vcov = vcov(ml),
+    redundant = estimates(redundant), mcmc = estimates(mcmc), loglik = rowSums(history_loglik(mcmc))
+  ),
+  "results", ml$version
+)
