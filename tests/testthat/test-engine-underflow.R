@@ -3,8 +3,10 @@ two_classes <- function(...) {
 }
 
 test_that("a history whose classes diverge past the range of numbers and swap is refused, not miscounted", {
-  swapping <- as_histories(rbind(1, rep(c(1, 0, 1), c(600, 1399, 1))))
   for (budget in c(0, pooling_budget)) {
+    # Lanes run backwards, and pooled histories forwards: each meets the sightings first.
+    runs <- if (budget == 0) c(1, 1399, 600) else c(600, 1399, 1)
+    swapping <- as_histories(rbind(1, rep(c(1, 0, 1), runs)))
     withr::local_options(multievent.pooling_budget = budget)
     expect_error(fit_ml(two_classes(), swapping), "animal 2", class = "multievent_error_limit")
   }
