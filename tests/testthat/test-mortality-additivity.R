@@ -46,6 +46,24 @@ test_that("compensation and depensation are found", {
   expect_identical(plot(found), found)
 })
 
+test_that("three causes, with recoveries alone, give the correlation of the two that are named", {
+  withr::local_seed(1L)
+  risks <- planned_risks(-0.7)
+  third <- plogis(rnorm(40L, -1, 0.3))
+  first <- risks[, "a"]
+  later <- prop.table(cbind(1, risks[, "b"] / (1 - risks[, "b"]), third), 1L)[, -1L] * (1 - first)
+  yearly <- model_mortality(m_b ~ time, m_a ~ time, m_c ~ time, fixed(p = 0), causes = c("b", "a", "c"))
+  yearly <- update(yearly, fixed(r_a = 0.9, r_b = 0.9, r_c = 0.9))
+  truth <- list(m_a = first, m_b = later[, 1L], m_c = later[, 2L])
+  data <- simulate(yearly, parameters = truth, releases = c(rep(1000, 40L), 0))
+  model <- update(yearly, m_a ~ (1 | year | time), m_b ~ (1 | year | time), m_c ~ (1 | year | time))
+  fit <- suppressWarnings(fit_mcmc(model, data, chains = 2L, warmup = 300L, draws = 300L))
+  found <- additivity(fit, "in turn", causes = c("a", "b"))
+  expect_lt(abs(found$estimate + 0.7), 2 * sd(found$draws))
+  expect_lt(found$upper, 0)
+  expect_equal(found$reported, c(a = sum(as.matrix(data) == 3L), b = sum(as.matrix(data) == 2L)))
+})
+
 test_that("there is no verdict from a ridge, or from the prior alone", {
   withr::local_seed(1L)
   model <- model_mortality(
