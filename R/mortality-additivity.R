@@ -32,7 +32,9 @@ unmoved_overlap <- 0.8
 #' is. Fixed mortalities and firm priors that would change their meaning are refused.
 #'
 #' `"probability"` is the correlation of the two probabilities, less the [intrinsic_bias()]. It is 0
-#' under additivity if the causes act in turn and `natural_survival` is right, variance included.
+#' under additivity if the causes act in turn and `natural_survival` is right, variance included. It
+#' also finds false depensation under a prior that holds the natural mortality's variance too high, as an
+#' inverse-Wishart can.
 #'
 #' `"servanty2010"` is the measure as Servanty et al. (2010) describe it: the correlation on the
 #' multinomial-logit scale, less that bias. **It finds depensation where there is none**, because the
@@ -235,7 +237,10 @@ print.multievent_additivity <- function(x, ...) {
     say("BEWARE: this measure is above 0 when causes are additive, so it finds false depensation.")
   }
   if (x$measure == "probability") {
-    say("This measure is 0 under additivity only if the causes act in turn and `natural_survival` is right.")
+    say(
+      "This measure is 0 under additivity only if the causes act in turn, `natural_survival` is right, and ",
+      "the prior lets natural mortality vary as little as it truly does."
+    )
   }
   invisible(x)
 }

@@ -79,7 +79,9 @@ with \code{"cloglog"} links on all mortalities is already on the scale of \code{
 is. Fixed mortalities and firm priors that would change their meaning are refused.
 
 \code{"probability"} is the correlation of the two probabilities, less the \code{\link[=intrinsic_bias]{intrinsic_bias()}}. It is 0
-under additivity if the causes act in turn and \code{natural_survival} is right, variance included.
+under additivity if the causes act in turn and \code{natural_survival} is right, variance included. It
+also finds false depensation under a prior that holds the natural mortality's variance too high, as an
+inverse-Wishart can.
 
 \code{"servanty2010"} is the measure as Servanty et al. (2010) describe it: the correlation on the
 multinomial-logit scale, less that bias. \strong{It finds depensation where there is none}, because the
