@@ -143,7 +143,10 @@ panel_series <- function(x, columns) {
 series_label <- function(name, value) {
   name <- sub("^I[(](.*)[)]$", "\\1", name)
   if (is.logical(value)) {
-    return(ifelse(value, name, paste("not", name)))
+    opposites <- c(" > " = " <= ", " >= " = " < ", " < " = " >= ", " <= " = " > ", " == " = " != ")
+    sign <- regmatches(name, regexpr("^\\w+\\K [<>=]+ (?=\\S+$)", name, perl = TRUE))
+    simple <- length(sign) == 1L && sign %in% names(opposites)
+    return(ifelse(value, name, if (simple) sub(sign, opposites[[sign]], name) else paste("not", name)))
   }
   paste(name, format(value, digits = 3L, trim = TRUE, justify = "none"))
 }

@@ -5,7 +5,7 @@ test_that("a series has the values of estimates(), by group and year", {
     wanted <- estimates(fit, name)
     expect_equal(found[c("estimate", "se", "status")], wanted[c("estimate", "se", "status")])
     expect_identical(found$time, as.character(wanted$time))
-    expect_identical(found$group, ifelse(wanted$Age > 0, "Age > 0", "not Age > 0"))
+    expect_identical(found$group, ifelse(wanted$Age > 0, "Age > 0", "Age <= 0"))
   }
 })
 
@@ -13,7 +13,7 @@ test_that("groups come from every cause, and never from covariates of the years"
   data <- as_histories(boar_simulated, occasions = data.frame(harvest = 1:26))
   plan <- make_plan(hunted_model(m_hunting ~ harvest + I(Age > 1)), data)
   table <- yearly_series(plan, "m_natural")$table
-  expect_identical(c(table(table$group)), c("Age > 1" = 23L, "not Age > 1" = 25L))
+  expect_identical(c(table(table$group)), c("Age <= 1" = 25L, "Age > 1" = 23L))
 })
 
 test_that("years that share a value each keep their row", {
