@@ -45,7 +45,7 @@
 #'
 #' Both simulate the study's own animals, as [simulate()][simulate.multievent_fit] does. The bootstrap
 #' refits the model to each data set; the predictive check measures the real and a simulated data set
-#' against each of `nsim` draws. Every discrepancy compares what became of each release with its exact
+#' against each of `replicates` draws. Every discrepancy compares what became of each release with its exact
 #' chances, given the animal's covariates and past (see [m_array()]):
 #'
 #' | Discrepancy | Meaning |
@@ -71,7 +71,8 @@
 #' @param ages Numeric vector: the ages at which a new age class starts, as in [m_array()]. The U-CARE
 #'   tests have no age classes.
 #' @param pool_events Flag, for the U-CARE tests: count all live events as one?
-#' @param nsim Integer: the number of simulated data sets. No p-value can be below `1 / (nsim + 1)`.
+#' @param replicates Integer: the number of simulated data sets. No p-value can be below
+#'   `1 / (replicates + 1)`.
 #' @param progress Flag: report the progress of simulations?
 #' @return A list of class `multievent_gof`, with the `method`, a data frame of `tests`, `c_hat` and
 #'   `notes`. The U-CARE tests add their `components` by occasion, and the other methods their `m_array`.
@@ -96,20 +97,20 @@
 #'   print(goodness_of_fit(dippers, by = "sex"))
 #'
 #'   set.seed(1)
-#'   check <- goodness_of_fit(fit_ml(model_cjs(), dippers), nsim = 99)
+#'   check <- goodness_of_fit(fit_ml(model_cjs(), dippers), replicates = 99)
 #'   print(check)
 #'   plot(check)
 #' }
 goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE,
-                            nsim = 499, progress = interactive()) {
+                            replicates = 499, progress = interactive()) {
   is_fit <- is_fit_to_check(x, dead)
   pool_events <- check_flag(pool_events, "pool_events")
-  nsim <- check_count(nsim, "nsim", min = 2L)
+  replicates <- check_count(replicates, "replicates", min = 2L)
   method <- check_method(method, x, dead)
   if (pool_events && method != "ucare") abort("argument", "`pool_events` is for `method = \"ucare\"`.")
   if (length(ages) > 0L && method == "ucare") abort("argument", "The U-CARE tests have no `ages`. Use `by`.")
   if (method %in% c("bootstrap", "predictive")) {
-    return(simulation_check(x, by, ages, nsim, progress))
+    return(simulation_check(x, by, ages, replicates, progress))
   }
   if (is_fit) {
     plan <- fit_plan(x)

@@ -7,7 +7,8 @@ two_sided <- c("transience", "trap dependence")
 least_discrepancy <- 0.02
 
 #' @param fit A fit of either kind.
-#' @param by,ages,nsim,progress As in `goodness_of_fit()`.
+#' @param by,ages,progress As in `goodness_of_fit()`.
+#' @param nsim Integer: its `replicates`.
 #' @return A result of `goodness_of_fit()`.
 #' @noRd
 simulation_check <- function(fit, by, ages, nsim, progress) {

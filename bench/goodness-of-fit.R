@@ -4,7 +4,7 @@
 library(multievent)
 options(multievent.threads = 1L, width = 120L)
 
-nsim <- 39L
+replicates <- 39L
 releases <- c(rep(60, 7), 0)
 constant <- model_cjs()
 by_time <- model_cjs(phi ~ time, p ~ time)
@@ -41,7 +41,9 @@ scenarios <- list(
 #' @return Data frame of one row: the share of studies that each test rejects at 5%, and the mean c-hat.
 run_scenario <- function(scenario) {
   checks <- replicate(scenario[[3L]], simplify = FALSE, {
-    goodness_of_fit(fit_ml(scenario[[2L]], scenario[[1L]](), starts = 2), nsim = nsim, progress = FALSE)
+    goodness_of_fit(
+      fit_ml(scenario[[2L]], scenario[[1L]](), starts = 2), replicates = replicates, progress = FALSE
+    )
   })
   rejected <- sapply(checks, function(check) setNames(check$tests$p_value <= 0.05, check$tests$test))
   data.frame(

@@ -13,7 +13,7 @@ goodness_of_fit(
   ages = NULL,
   dead = NULL,
   pool_events = FALSE,
-  nsim = 499,
+  replicates = 499,
   progress = interactive()
 )
 
@@ -37,7 +37,8 @@ that never start a history and never lead to another encounter. A fit takes them
 
 \item{pool_events}{Flag, for the U-CARE tests: count all live events as one?}
 
-\item{nsim}{Integer: the number of simulated data sets. No p-value can be below \code{1 / (nsim + 1)}.}
+\item{replicates}{Integer: the number of simulated data sets. No p-value can be below
+\code{1 / (replicates + 1)}.}
 
 \item{progress}{Flag: report the progress of simulations?}
 
@@ -97,7 +98,7 @@ check that by the bootstrap.
 \section{Bootstrap and posterior predictive check}{
 Both simulate the study's own animals, as \link[=simulate.multievent_fit]{simulate()} does. The bootstrap
 refits the model to each data set; the predictive check measures the real and a simulated data set
-against each of \code{nsim} draws. Every discrepancy compares what became of each release with its exact
+against each of \code{replicates} draws. Every discrepancy compares what became of each release with its exact
 chances, given the animal's covariates and past (see \code{\link[=m_array]{m_array()}}):\tabular{ll}{
    Discrepancy \tab Meaning \cr
    m-array \tab Pearson's statistic, with new and old animals apart and sparse cells pooled \cr
@@ -126,7 +127,7 @@ if (requireNamespace("R2ucare", quietly = TRUE)) {
   print(goodness_of_fit(dippers, by = "sex"))
 
   set.seed(1)
-  check <- goodness_of_fit(fit_ml(model_cjs(), dippers), nsim = 99)
+  check <- goodness_of_fit(fit_ml(model_cjs(), dippers), replicates = 99)
   print(check)
   plot(check)
 }

@@ -1,5 +1,5 @@
-bootstrap <- function(model, data, nsim = 39, ...) {
-  goodness_of_fit(fit_ml(model, data, starts = 2), nsim = nsim, ...)
+bootstrap <- function(model, data, replicates = 39, ...) {
+  goodness_of_fit(fit_ml(model, data, starts = 2), replicates = replicates, ...)
 }
 
 test_that("the bootstrap holds its level", {
@@ -87,7 +87,9 @@ test_that("what the model always fits exactly is not tested", {
 
 test_that("the seed decides the result", {
   fit <- fit_ml(model_cjs(), simulated_cjs(9))
-  expect_identical(with_seed(1, goodness_of_fit(fit, nsim = 5)), with_seed(1, goodness_of_fit(fit, nsim = 5)))
+  expect_identical(
+    with_seed(1, goodness_of_fit(fit, replicates = 5)), with_seed(1, goodness_of_fit(fit, replicates = 5))
+  )
 })
 
 test_that("failed refits are counted and shown", {
@@ -95,15 +97,15 @@ test_that("failed refits are counted and shown", {
   fit <- fit_ml(model_cjs(phi ~ time, p ~ time), simulated_cjs(10))
   fit$settings$max_iterations <- 1L
   expect_error(
-    goodness_of_fit(fit, nsim = 5), "5 of 5 replicates failed", class = "multievent_error_convergence"
+    goodness_of_fit(fit, replicates = 5), "5 of 5 replicates failed", class = "multievent_error_convergence"
   )
   for (limit in 2:60) {
     fit$settings$max_iterations <- limit
-    first <- tryCatch(with_seed(1, goodness_of_fit(fit, nsim = 20)), condition = identity)
+    first <- tryCatch(with_seed(1, goodness_of_fit(fit, replicates = 20)), condition = identity)
     if (!inherits(first, "error")) break
   }
   expect_s3_class(first, "multievent_warning_convergence")
-  check <- suppressWarnings(with_seed(1, goodness_of_fit(fit, nsim = 20)))
+  check <- suppressWarnings(with_seed(1, goodness_of_fit(fit, replicates = 20)))
   expect_equal(length(check$failures) + nrow(check$replicates$simulated), 20)
   expect_output(print(check), paste0(length(check$failures), ": The search ended: out of iterations"))
 })
@@ -112,7 +114,9 @@ test_that("the predictive check tells a wrong model from the right one", {
   set.seed(11)
   data <- simulated_transients(11)
   check <- function(model) {
-    goodness_of_fit(suppressWarnings(fit_mcmc(model, data, chains = 2, warmup = 200, draws = 200)), nsim = 39)
+    goodness_of_fit(
+      suppressWarnings(fit_mcmc(model, data, chains = 2, warmup = 200, draws = 200)), replicates = 39
+    )
   }
   wrong <- check(model_cjs(phi ~ (1 | time)))
   expect_equal(wrong$method, "predictive")
