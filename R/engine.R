@@ -12,8 +12,9 @@ pooling_budget <- 6000000L
 #' @return What the routine returns.
 #' @noRd
 call_engine <- function(routine, plan, args, with_plan = TRUE) {
+  # The routine is known only at run time, when R checks it against its registration.
   withCallingHandlers(
-    if (with_plan) .Call(dontCheck(routine), plan, args) else .Call(dontCheck(routine), args),
+    do.call(".Call", if (with_plan) alist(routine, plan, args) else alist(routine, args)),
     multievent_engine_failure = function(failure) explain_failure(failure, plan)
   )
 }
