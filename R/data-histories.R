@@ -3,11 +3,6 @@
 
 max_occasions <- 10000L
 
-histories_fields <- c(
-  "version", "events", "event_labels", "freq", "removed", "age", "id",
-  "animals", "occasions", "varying", "times", "labels"
-)
-
 #' Assemble histories of N records and K occasions, without checks
 #' @param events Integer N x K matrix without dimnames: 0 is not seen, `NA` not
 #'   sampled, and k the event `event_labels[k + 1]`.

@@ -49,8 +49,7 @@ check_threads <- function(threads) {
 #' @inheritParams call_engine
 #' @param coefficients Double vector, or a matrix with a column for each point.
 #' @inheritParams engine_args
-#' @return List of `loglik` (by point), `gradient` (coefficients by points) and the `cost` of one,
-#'   roughly in nanoseconds.
+#' @return List of `loglik` (by point) and `gradient` (coefficients by points).
 #' @noRd
 plan_loglik <- function(plan, coefficients, threads = 1L) {
   call_engine(C_loglik, plan, engine_args(threads, coefficients = coefficient_columns(coefficients)))

@@ -23,7 +23,7 @@ leave_ridge_ends <- function(plan, space, run, threads = 1L) {
   if (run$status[[best]] != 1L || !has_extremes(plan, at) || !all(is.finite(run$hessian))) {
     return(run)
   }
-  to_unit <- backsolve(chol.default(space$metric), diag(length(at)))
+  to_unit <- unit_coordinates(space)
   shape <- eigen(crossprod(to_unit, run$hessian %*% to_unit), symmetric = TRUE)
   edges <- edge_values(plan, at, space$basis %*% to_unit, shape, near_boundary)
   loose <- which(is_loose(plan, at, edges, threads))

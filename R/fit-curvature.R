@@ -24,7 +24,7 @@ assess_optimum <- function(plan, space, coefficients, run) {
     ))
   }
   if (!all(is.finite(run$hessian))) run$hessian[] <- -diag(n)
-  to_unit <- backsolve(chol.default(space$metric), diag(n))
+  to_unit <- unit_coordinates(space)
   unit <- space$basis %*% to_unit
   gradient <- c(crossprod(to_unit, run$gradient))
   hessian <- crossprod(to_unit, run$hessian %*% to_unit)
@@ -52,9 +52,13 @@ assess_optimum <- function(plan, space, coefficients, run) {
 #' @return Double matrix of coefficients by coordinates, orthonormal on the scale of the predictors.
 #' @noRd
 unit_basis <- function(space) {
-  n <- ncol(space$basis)
-  if (n == 0L) space$basis else space$basis %*% backsolve(chol.default(space$metric), diag(n))
+  if (ncol(space$basis) == 0L) space$basis else space$basis %*% unit_coordinates(space)
 }
+
+#' @inheritParams assess_optimum
+#' @return Double matrix: the same directions as `unit_basis()`, in search coordinates.
+#' @noRd
+unit_coordinates <- function(space) backsolve(chol.default(space$metric), diag(ncol(space$basis)))
 
 #' Eigenvectors of the Hessian, along the walls that hold the estimate
 #' @param unit Matrix: coefficients by coordinates, orthonormal on the scale of the predictors.

@@ -5,6 +5,8 @@ boundary_distance <- 1e-3
 # ...or, this close, if a wall holds it.
 wall_distance <- 1e-5
 
+result_columns <- c("estimate", "se", "lower", "upper", "status")
+
 #' Estimates on the natural scale
 #'
 #' `estimates()` lists each distinct value of a parameter that the marked animals can reach.
@@ -63,7 +65,7 @@ predict.multievent_fit <- function(object, newdata = NULL, parameter = NULL, lev
     if (!is.data.frame(newdata) || nrow(newdata) == 0L) {
       abort("argument", "`newdata` must be a data frame with rows.")
     }
-    newdata <- newdata[!names(newdata) %in% c("parameter", "estimate", "se", "lower", "upper", "status")]
+    newdata <- newdata[!names(newdata) %in% c("parameter", result_columns)]
     given <- names(complete_inputs(as.list(newdata), plan))
     if (is.null(parameter)) names <- quantities_varying_by(plan, names, given)
   }
@@ -95,7 +97,7 @@ estimate_table <- function(fit, names, newdata, level, per) {
     summary <- summarise(fit, quantity, level)
     c(list(parameter = rep.int(name, length(quantity$fixed))), quantity$table, summary)
   })
-  stack_tables(tables, last = c("estimate", "se", "lower", "upper", "status"))
+  stack_tables(tables, last = result_columns)
 }
 
 #' Stack tables, filling the columns that some lack

@@ -41,7 +41,7 @@ plot_estimates <- function(fit, parameter, level, ...) {
   tables <- Filter(function(table) any(table$status != "fixed"), tables)
   if (length(tables) == 0L) abort("argument", "There is nothing to plot: these parameters are all fixed.")
   with_panels(length(tables), for (table in tables) estimates_panel(table, plan$study$data, ...))
-  invisible(stack_tables(tables, last = c("estimate", "se", "lower", "upper", "status")))
+  invisible(stack_tables(tables, last = result_columns))
 }
 
 #' Draw several panels on a page, and leave the device's settings as they were
@@ -70,7 +70,7 @@ panel_estimates <- function(name, fit, plan, level) {
   }
   symbol <- features[[1L]]$symbols[[1L]]
   values <- features[[1L]]$inputs[[symbol]]
-  others <- setdiff(names(table), c(symbol, "estimate", "se", "lower", "upper", "status"))
+  others <- setdiff(names(table), c(symbol, result_columns))
   of_symbol <- grepl("(", others, fixed = TRUE) & grepl(symbol, others, fixed = TRUE)
   grid <- unique(table[others[!of_symbol]])
   grid <- grid[rep(seq_len(nrow(grid)), each = 50L), , drop = FALSE]
@@ -115,7 +115,7 @@ panel_axis <- function(table, data) {
 #' @return Named list: the variables that vary, less those that a term such as `I(Age > 0)` stands for.
 #' @noRd
 telling_columns <- function(table) {
-  columns <- as.list(table)[!names(table) %in% c("parameter", "estimate", "se", "lower", "upper", "status")]
+  columns <- as.list(table)[!names(table) %in% c("parameter", result_columns)]
   columns <- Filter(function(column) length(unique(column)) > 1L, columns)
   made <- grepl("(", names(columns), fixed = TRUE)
   within <- vapply(names(columns), function(name) any(grepl(name, names(columns)[made], fixed = TRUE)), NA)

@@ -162,10 +162,8 @@ representative_rows <- function(predictor, columns, plan) {
   }
   k <- length(products) + 1L
   check_limit(length(places$cell) * as.double(k) * ncol(columns$x), "cells")
-  n_contexts <- length(plan$contexts$t)
   plan$features <- lapply(products, product_feature, predictor = predictor, plan = plan)
   factors <- call_engine(C_feature_factor, plan, list(
-    n_groups = n_contexts, group_of = seq_len(n_contexts) - 1L,
     stages = unique.default(plan$layout$cells$stage[predictor$cells]) - 1L
   ))
   factors <- factors / rep(pmax(factors[1L, ], 1), each = k * k)

@@ -230,7 +230,7 @@ left_to_prior <- function(plan, quantity) {
     return(logical(length(quantity$fixed)))
   }
   space <- search_space(plan)
-  unit <- space$basis %*% backsolve(chol.default(space$metric), diag(n))
+  unit <- unit_basis(space)
   widen <- function(basis) rbind(basis, matrix(0, length(plan$coefficients) - n, n))
   shape <- list(
     directions = widen(unit), information = rep.int(1, n), coefficients = numeric(length(plan$coefficients))

@@ -12,11 +12,10 @@ SEXP call_loglik(SEXP plan_list, SEXP args) {
   const double *coefficients = field_columns(args, "coefficients", p, &n);
   workspace *w = workspace_new(e, read_threads(args));
   double *gradient = ALLOC(double, p);
-  const char *names[] = {"loglik", "gradient", "cost", ""};
+  const char *names[] = {"loglik", "gradient", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   double *loglik = REAL(set_result(result, 0, REALSXP, n, -1));
   double *gradients = REAL(set_result(result, 1, REALSXP, p, n));
-  *REAL(set_result(result, 2, REALSXP, 1, -1)) = e->cost;
   for (int32_t k = 0; k < n; k++) {
     loglik[k] = engine_evaluate(w, coefficients + at(k, p, 0), e->weight, 0, gradient);
     for (int32_t i = 0; i < p; i++) {

@@ -90,14 +90,11 @@ SEXP call_exposure(SEXP plan_list, SEXP args) {
 
 SEXP call_feature_factor(SEXP plan_list, SEXP args) {
   const plan *p = read_plan(plan_list, PLAN_FEATURES);
-  const int32_t n_groups = field_integer(args, "n_groups", 1, INT32_MAX);
-  const int32_t *group_of =
-      field_integers(args, "group_of", (size_t)p->contexts.n, 0, n_groups - 1);
   const int32_t n_stages = field_length(args, "stages");
   const int32_t *stages = field_integers(args, "stages", (size_t)n_stages, 0, N_STAGES - 1);
-  SEXP result = PROTECT(zero_matrix((p->n_features + 1) * (p->n_features + 1), n_groups));
+  SEXP result = PROTECT(zero_matrix((p->n_features + 1) * (p->n_features + 1), p->contexts.n));
   for (int32_t k = 0; k < n_stages; k++) {
-    reach_feature_factor(p, (stage)stages[k], group_of, REAL(result));
+    reach_feature_factor(p, (stage)stages[k], REAL(result));
   }
   UNPROTECT(1);
   return result;

@@ -200,8 +200,7 @@ static bool feature_row(const plan *p, const int32_t h, const int32_t t, double 
   return true;
 }
 
-void reach_feature_factor(const plan *p, const stage stage_used, const int32_t *group_of,
-                          double *factor) {
+void reach_feature_factor(const plan *p, const stage stage_used, double *factor) {
   const history_set *set = &p->histories;
   const bool open = p->model.given == GIVEN_EVER_SEEN;
   const bool on_interval = stage_used == STAGE_TRANSITION || stage_used == STAGE_SENIORITY;
@@ -213,9 +212,9 @@ void reach_feature_factor(const plan *p, const stage stage_used, const int32_t *
       to = set->first[h];
     }
     for (int32_t t = open ? 0 : set->first[h]; t <= to; t++) {
-      const int32_t group = group_of[plan_context(p, set->profile[h], t)];
+      const int32_t context = plan_context(p, set->profile[h], t);
       if (feature_row(p, h, t, row)) {
-        fold_row(n, row, factor + at(group, n * n, 0));
+        fold_row(n, row, factor + at(context, n * n, 0));
       }
     }
   }

@@ -9,8 +9,8 @@
  * `state_of` [event] is the state that a first event reveals, used if the state is given. */
 void reach_exposure(const plan *p, const int32_t *state_of, double *exposure);
 
-/* The triangular factor [group][row][column] of the columns (1, features) over the animals and
- * occasions that `stage_used` draws on, in each group of contexts. `factor` starts zeroed. */
-void reach_feature_factor(const plan *p, stage stage_used, const int32_t *group_of, double *factor);
+/* The triangular factor [context][row][column] of the columns (1, features) over the animals and
+ * occasions that `stage_used` draws on, in each context. `factor` starts zeroed. */
+void reach_feature_factor(const plan *p, stage stage_used, double *factor);
 
 #endif
