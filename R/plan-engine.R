@@ -45,7 +45,7 @@ process <- new.env(parent = emptyenv())
 #' @param threads The user's argument.
 #' @return Integer; 1 in a forked process, where OpenMP can hang.
 #' @noRd
-check_threads <- function(threads) {
+check_threads <- function(threads = getOption("multievent.threads", 2L)) {
   threads <- check_count(threads, "threads")
   if (identical(process$id, Sys.getpid())) threads else 1L
 }
@@ -75,12 +75,13 @@ plan_history_logliks <- function(plan, coefficients, threads = 1L) {
 #' @inheritParams plan_loglik
 #' @noRd
 check_no_underflow <- function(plan, coefficients) {
-  plan <- plain_plan(plan)
-  set <- plan$histories
-  long <- if (sum(!plan$layout$gone) > 1L) which(set$end - set$first > 100L)
-  if (length(long) == 0L) {
+  is_long <- function(set) set$end - set$first > 100L
+  if (sum(!plan$layout$gone) < 2L || !any(is_long(plan$histories))) {
     return(invisible())
   }
+  plan <- plain_plan(plan)
+  set <- plan$histories
+  long <- which(is_long(set))
   coefficients <- coefficient_columns(coefficients)
   careful <- call_engine(C_careful_logliks, plan, list(history = long - 1L, coefficients = coefficients))
   lost <- long[which(abs(careful - plan_history_logliks(plan, coefficients)[long]) > 1e-6)]

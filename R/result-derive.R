@@ -47,11 +47,11 @@ derived <- function(fit, f, newdata = NULL, level = 0.95, scale = c("real", "pro
   quantity$fixed <- rep.int(all(unlist(lapply(inputs, `[[`, "fixed"))), length(first))
   unchecked <- quantity$value
   if (is_mcmc(fit)) quantity$value <- function(draws) check_results(unchecked(draws), scale)
-  judged <- if (!is_mcmc(fit)) judge_quantity(fit, quantity)
+  judged <- judge_quantity(fit, quantity)
   if (!all(is.finite(judged$se[judged$status == "estimated"]))) {
     abort("argument", "`f` is not smooth at the estimates, so it has no standard error.")
   }
-  summary <- summarise_quantity(fit, quantity, level, method)
+  summary <- summarise_quantity(fit, quantity, level, method, judged)
   name <- names(first) %||% character(length(first))
   new_frame(c(list(name = ifelse(nzchar(name), name, seq_along(name))), summary))
 }

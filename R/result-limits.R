@@ -41,7 +41,6 @@ add_likelihood_limits <- function(summary, fit, quantity, level) {
 limit_space <- function(fit) {
   plan <- fit_plan(fit)
   origin <- fit_point(fit)
-  stride <- direction_strides(fit)
   if (has_extremes(plan, origin)) {
     pulled <- matrix(
       vapply(c(4, 5, 6, 8, 10, 13), pull_inside, origin, plan = plan, coefficients = origin), length(origin)
@@ -49,10 +48,7 @@ limit_space <- function(fit) {
     cheap <- which(plan_loglik(plan, pulled)$loglik > fit$loglik - 0.3)
     if (length(cheap) > 0L) origin <- pulled[, cheap[[1L]]]
   }
-  list(
-    plan = plan, best = fit$loglik, origin = unname(origin), stride = stride,
-    basis = fit$directions * rep(stride, each = length(stride))
-  )
+  c(list(plan = plan, best = fit$loglik, origin = unname(origin)), round_space(fit))
 }
 
 #' The farthest that some rows of a quantity go, within a fall of the log-likelihood
@@ -69,7 +65,7 @@ limit_space <- function(fit) {
 likelihood_limits <- function(space, quantity, rows, side, fall) {
   sign <- 2 * side - 3
   bound <- scales[[quantity$scale]]$range[[side]]
-  threads <- check_threads(getOption("multievent.threads", 2L))
+  threads <- check_threads()
   followed <- lapply(rows, followed_quantity, quantity = quantity)
   heights <- Map(row_height, followed, rows, MoreArgs = list(space = space, at = space$origin))
   limit <- rep.int(NA_real_, length(rows))

@@ -10,18 +10,21 @@
 #' @noRd
 profile_surface <- function(fit) {
   plan <- fit_plan(fit)
-  stride <- direction_strides(fit)
   list(
     fit = fit, plan = plan, space = search_space(plan), walls = wall_quantities(plan),
-    record = list2env(list(least = 0)),
-    basis = fit$directions * rep(stride, each = length(stride))
+    record = list2env(list(least = 0)), basis = round_space(fit)$basis
   )
 }
 
-#' @param fit A maximum likelihood fit.
-#' @return Double vector: a step along each of the fit's `directions`, about one standard error and at most 2.
+#' Coordinates in which a fit's likelihood is round
+#' @param fit An ML fit.
+#' @return List of the `stride` along each of its `directions`, about one standard error and at most 2, and
+#'   the `basis` of such steps.
 #' @noRd
-direction_strides <- function(fit) 1 / sqrt(replace(fit$information, fit$information == Inf, 100) + 0.25)
+round_space <- function(fit) {
+  stride <- 1 / sqrt(replace(fit$information, fit$information == Inf, 100) + 0.25)
+  list(stride = stride, basis = fit$directions * rep(stride, each = nrow(fit$directions)))
+}
 
 #' @param quantity A quantity.
 #' @param row Integer.
@@ -37,7 +40,7 @@ followed_quantity <- function(quantity, row) {
 #' @param status String: the row's.
 #' @return `surface`, with functions for the row's `result`, the `value` that is followed (a rate's is over
 #'   a typical interval), its `height` and the height's `slope`; the
-#'   value's `range` and the height's `ends`; the height's rough `spread`; and the `top` point.
+#'   value's `range`; the `top` point; and what `walk_to_limit()` needs.
 #' @noRd
 profile_path <- function(surface, quantity, row, status) {
   scale <- scales[[quantity$scale]]
@@ -63,7 +66,10 @@ profile_path <- function(surface, quantity, row, status) {
   } else {
     path <- c(path, list(spread = spread, ends = height + c(-1e4, 1e4) * spread, longest_step = Inf))
   }
-  c(path, list(top = list(target = height, coefficients = start, rise = 0)))
+  c(path, list(
+    top = list(target = height, coefficients = start, rise = 0), tolerance = 1e-4,
+    point = function(target, near) profile_point(path, target, near$coefficients)
+  ))
 }
 
 #' @param path List with the height's `slope` and a round `basis`.

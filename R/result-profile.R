@@ -87,16 +87,21 @@ profile_limit <- function(path, side, cutoff) {
   NA_real_
 }
 
-#' @param inside A point of the profile whose rise is below `cutoff`.
+#' Walk along a profile to where the deviance has risen by `cutoff`
+#'
+#' Steps double until they pass the limit. False position then closes in, on the root of the rise, which is
+#' nearly linear in the target.
+#' @param path List of `point(target, near)`, which gives the profile's point at a target from one `near` it;
+#'   the `ends` of the targets, their rough `spread`, the `longest_step` and the `tolerance` in that root.
+#' @param inside A point whose `rise` is below `cutoff`, with its `target`.
 #' @inheritParams profile_limit
-#' @return The point where the rise reaches `cutoff`; or the farthest, marked `at_end`.
+#' @return The point at the limit; or the farthest, marked `at_end`.
 #' @noRd
 walk_to_limit <- function(path, inside, side, cutoff) {
   end <- path$ends[[(side + 3) / 2]]
   step <- 1.1 * sqrt(cutoff) * path$spread
   while (side * inside$target < side * end) {
-    target <- side * min(side * inside$target + step, side * end)
-    point <- profile_point(path, target, inside$coefficients)
+    point <- path$point(side * min(side * inside$target + step, side * end), inside)
     if (!(point$rise < cutoff)) {
       return(close_on_limit(path, inside, point, cutoff))
     }
@@ -106,7 +111,7 @@ walk_to_limit <- function(path, inside, side, cutoff) {
   c(inside, at_end = TRUE)
 }
 
-#' False position on the root of the rise, which is nearly linear in the target
+#' Close in on a limit from both sides
 #' @param outside A point of the profile whose rise is above `cutoff`.
 #' @inheritParams walk_to_limit
 #' @return The last point tried.
@@ -115,14 +120,17 @@ close_on_limit <- function(path, inside, outside, cutoff) {
   gap <- function(point) sqrt(max(point$rise, 0)) - sqrt(cutoff)
   ends <- list(inside, outside)
   gaps <- c(gap(inside), gap(outside))
-  last <- 0L
+  last <- 2L
   for (iteration in seq_len(40L)) {
     share <- if (is.finite(gaps[[2L]])) gaps[[1L]] / (gaps[[1L]] - gaps[[2L]]) else 0.5
     target <- ends[[1L]]$target + share * (ends[[2L]]$target - ends[[1L]]$target)
-    point <- profile_point(path, target, ends[[1L]]$coefficients)
-    if (abs(gap(point)) < 1e-4 || abs(ends[[2L]]$target - ends[[1L]]$target) < 1e-6 * path$spread) break
+    point <- path$point(target, ends[[1L]])
+    width <- abs(ends[[2L]]$target - ends[[1L]]$target)
+    if (abs(gap(point)) < path$tolerance || width < 0.01 * path$tolerance * path$spread) break
     moved <- 1L + (gap(point) > 0)
-    if (moved == last) gaps[[3L - moved]] <- gaps[[3L - moved]] / 2
+    # An end that stays put counts for less, by Anderson and Bjorck's rule.
+    gain <- 1 - gap(point) / gaps[[moved]]
+    if (moved == last) gaps[[3L - moved]] <- gaps[[3L - moved]] * if (isTRUE(gain > 0)) gain else 0.5
     ends[[moved]] <- point
     gaps[[moved]] <- gap(point)
     last <- moved

@@ -8,43 +8,18 @@ add_spread_limits <- function(summary, fit, quantity, level) {
   if (summary$status == "not identifiable" || !fit$converged) {
     return(summary)
   }
-  cutoff <- stats::qchisq(level, 1)
-  range <- spread_range(fit_plan(fit), quantity)
-  step <- if (is.na(summary$se)) diff(range) / 40 else min(sqrt(cutoff) * summary$se, diff(range) / 8)
+  ends <- spread_range(fit_plan(fit), quantity)
+  spread <- if (is.na(summary$se)) diff(ends) / 80 else min(summary$se, diff(ends) / 16)
+  path <- list(ends = ends, spread = spread / sqrt(fit$c_hat), longest_step = Inf, tolerance = 1e-3)
+  top <- list(target = summary$estimate, rise = 0)
   for (side in 1:2) {
     rise <- spread_profile(fit, quantity)
-    gap <- function(value) sqrt(rise(value) / (fit$c_hat * cutoff)) - 1
-    limit <- spread_limit(gap, summary$estimate, step, range[[side]])
-    if (limit == range[[side]]) limit <- scales[[quantity$scale]]$range[[side]]
-    summary[[c("lower", "upper")[[side]]]] <- limit
+    path$point <- function(target, near) list(target = target, rise = rise(target))
+    limit <- walk_to_limit(path, top, 2 * side - 3, fit$c_hat * stats::qchisq(level, 1))
+    range <- scales[[quantity$scale]]$range
+    summary[[c("lower", "upper")[[side]]]] <- if (isTRUE(limit$at_end)) range[[side]] else limit$target
   }
   summary
-}
-
-#' Walk from an estimate to where a gap rises through 0, by secants that never leave a bracket
-#' @param gap Function of a value: -1 at `estimate`, and nearly linear.
-#' @param estimate,step,end Numbers: where to start, how far to go at first, and where to stop.
-#' @return Number.
-#' @noRd
-spread_limit <- function(gap, estimate, step, end) {
-  away <- function(distance) {
-    if (distance < abs(end - estimate)) estimate + sign(end - estimate) * distance else end
-  }
-  inside <- last <- c(estimate, -1)
-  outside <- NULL
-  value <- away(step)
-  for (iteration in seq_len(30L)) {
-    now <- c(value, if (value == estimate) -1 else gap(value))
-    if (now[[2L]] < 0) inside <- now else outside <- now
-    if (inside[[1L]] == end) break
-    value <- now[[1L]] - now[[2L]] * (now[[1L]] - last[[1L]]) / (now[[2L]] - last[[2L]])
-    far <- outside[[1L]] %||% away(3 * abs(now[[1L]] - estimate))
-    between <- isTRUE((value - inside[[1L]]) * (far - value) >= 0)
-    if (between && abs(now[[2L]]) < 2e-3) break
-    if (!between) value <- if (is.null(outside)) far else (inside[[1L]] + far) / 2
-    last <- now
-  }
-  value
 }
 
 #' @inheritParams add_spread_limits
@@ -52,7 +27,7 @@ spread_limit <- function(gap, estimate, step, end) {
 #'   starts from the last.
 #' @noRd
 spread_profile <- function(fit, quantity) {
-  threads <- check_threads(getOption("multievent.threads", 2L))
+  threads <- check_threads()
   last <- with_members_first(fit_plan(fit), quantity, unname(fit_point(fit)))
   plan <- last$plan
   point <- last$point

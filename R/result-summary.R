@@ -9,11 +9,12 @@ interval_methods <- c("auto", "delta", "profile")
 #' @param quantity A quantity.
 #' @param level Number.
 #' @param method String: for an ML fit, one of `interval_methods`.
+#' @param judged List from `judge_quantity()`, for a caller that needs it too.
 #' @return List of the `result_columns`. The attribute `judged` is from `judge_quantity()`.
 #' @noRd
-summarise_quantity <- function(fit, quantity, level = 0.95, method = "auto") {
+summarise_quantity <- function(fit, quantity, level = 0.95, method = "auto",
+                               judged = judge_quantity(fit, quantity)) {
   local_progress("Intervals")
-  judged <- judge_quantity(fit, quantity)
   if (is_mcmc(fit)) {
     values <- quantity_draws(quantity, fit_points(fit))
     if (quantity$scale == "probability") check_proper(values)
@@ -55,7 +56,6 @@ check_interval_method <- function(method, fit) {
 }
 
 #' Standard errors by the delta method, and Wald intervals
-#' @param judged List from `judge_quantity()`.
 #' @inheritParams summarise_quantity
 #' @return List of the `result_columns`.
 #' @noRd

@@ -3,26 +3,25 @@
 #' @param fit A fit of either kind.
 #' @param name String: the quantity's.
 #' @param quantity A quantity.
+#' @param judged List from `judge_quantity()`.
 #' @return List by row of whether it is `weak`, and of its `overlap` with the prior or its `inflation`.
 #' @noRd
-measure_weakness <- function(fit, name, quantity) {
+measure_weakness <- function(fit, name, quantity, judged = judge_quantity(fit, quantity)) {
   if (is_mcmc(fit)) {
     overlap <- rep.int(NA_real_, length(quantity$fixed))
     if (!all(quantity$fixed)) overlap[!quantity$fixed] <- prior_overlap(fit, name)$overlap
     return(list(weak = overlap > weak_overlap, overlap = overlap))
   }
-  judged <- judge_quantity(fit, quantity)
-  quantity <- c(quantity$typical %||% quantity[c("value", "gradient")], quantity["scale"])
-  inflation <- error_inflation(fit, quantity, judged)
+  followed <- c(quantity$typical %||% quantity[c("value", "gradient")], quantity["scale"])
+  inflation <- error_inflation(fit, followed, judged)
   weak <- inflation > weak_inflation & !judged$predicted
-  for (row in which(weak)) weak[[row]] <- is_nearly_flat(fit, quantity, row, judged)
+  for (row in which(weak)) weak[[row]] <- is_nearly_flat(fit, followed, row, judged)
   list(weak = weak, inflation = inflation)
 }
 
 # A value can be nearly redundant if not knowing the others multiplies its standard error by this.
 weak_inflation <- 3
 
-#' @param judged List from `judge_quantity()`.
 #' @inheritParams measure_weakness
 #' @return Double vector: each standard error, over what it would be if the predictors could move only
 #'   straight along the value's gradient.
@@ -35,7 +34,6 @@ error_inflation <- function(fit, quantity, judged) {
 }
 
 #' @param row Integer: an estimated row of `quantity`.
-#' @inheritParams error_inflation
 #' @inheritParams measure_weakness
 #' @return Flag: is its error very large, or its profile much flatter than the error says?
 #' @noRd
@@ -45,9 +43,7 @@ is_nearly_flat <- function(fit, quantity, row, judged) {
     return(error > 1)
   }
   path <- profile_path(profile_surface(fit), quantity, row, "estimated")
-  rises <- vapply(path$top$target + c(-4, 4) * error, function(target) {
-    profile_point(path, target, fit_point(fit))$rise
-  }, 0)
+  rises <- vapply(path$top$target + c(-4, 4) * error, function(target) path$point(target, path$top)$rise, 0)
   min(rises) < fit$c_hat * stats::qchisq(0.95, 1)
 }
 

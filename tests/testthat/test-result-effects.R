@@ -47,6 +47,23 @@ test_that("the limits of standard deviations and correlations lie on their profi
   expect_within(held_deviance(frail_fit, "sd_animal[phi]", wider[[1]]) - deviance(frail_fit), 2 * 3.841, 0.08)
 })
 
+test_that("beside random effects, the limits of a probability near 1 lie on its profile", {
+  for (model in list(frail_model, model_cjs(phi ~ (1 | time)))) {
+    spread <- setNames(list(1), paste0("sd_", all.vars(model$formulas[[1]]$rhs), "[phi]"))
+    data <- simulate(
+      model, parameters = c(list(phi = 0.7, p = 0.97), spread), releases = rep(30, 6), seed = 1
+    )
+    fit <- fit_ml(model, data, starts = 1)
+    for (method in c("auto", "profile")) {
+      row <- expect_silent(estimates(fit, "p", method = method))
+      for (limit in c(row$lower, row$upper)) {
+        held <- fit_ml(update(model, fixed(p = limit)), data, starts = 1)
+        expect_within(deviance(held) - deviance(fit), qchisq(0.95, 1), 0.01)
+      }
+    }
+  }
+})
+
 test_that("a standard deviation of 0 is on the boundary, and leaves the rest as they are without it", {
   withr::local_seed(1)
   plain <- varied_animals(model_cjs(), list(), seed = 3)
