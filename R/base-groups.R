@@ -61,14 +61,28 @@ new_factor <- function(codes, levels) `attributes<-`(codes, list(levels = levels
 #' @return The block-diagonal matrix.
 #' @noRd
 block_diagonal <- function(blocks) {
-  size <- vapply(blocks, dim, integer(2L))
-  out <- matrix(0, sum(size[1L, ]), sum(size[2L, ]))
+  size <- c(0L, 0L)
+  for (block in blocks) size <- size + dim(block)
+  out <- matrix(0, size[[1L]], size[[2L]])
   corner <- c(0L, 0L)
   for (block in blocks) {
-    out[corner[[1L]] + seq_len(nrow(block)), corner[[2L]] + seq_len(ncol(block))] <- block
-    corner <- corner + dim(block)
+    size <- dim(block)
+    out[corner[[1L]] + seq_len(size[[1L]]), corner[[2L]] + seq_len(size[[2L]])] <- block
+    corner <- corner + size
   }
   out
+}
+
+#' Every product of a column of one matrix and one of another, with those of `x` running fastest
+#' @param x,y Double matrices with named columns.
+#' @param sep String that joins their names.
+#' @return Double matrix.
+#' @noRd
+column_products <- function(x, y, sep) {
+  i <- rep.int(seq_len(ncol(x)), ncol(y))
+  j <- rep(seq_len(ncol(y)), each = ncol(x))
+  products <- x[, i, drop = FALSE] * y[, j, drop = FALSE]
+  `colnames<-`(products, paste(colnames(x)[i], colnames(y)[j], sep = sep))
 }
 
 #' Fixed numbers that look random, for jitter that must not touch the user's seed

@@ -6,8 +6,9 @@
 #' @return The same shape; finite even at 0.
 #' @noRd
 log_complement <- function(x) {
-  x <- pmin(x, -1e-300)
-  ifelse(x > -log(2), log(-expm1(x)), log1p(-exp(x)))
+  x[x > -1e-300] <- -1e-300
+  near <- which(x > -log(2))
+  replace(log1p(-exp(x)), near, log(-expm1(x[near])))
 }
 
 #' The log of each row's sum, from the logs of its terms

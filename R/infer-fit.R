@@ -65,11 +65,11 @@ is_sound_redundancy <- function(x, n) {
 fit_plan <- function(fit, made = NULL) {
   fields <- fit_fields(fit)
   kept <- c("version", "model", "data", "terms", "rescaled", "integrals", "loglik")
-  record <- c(fields[intersect(kept, names(fields))], list(sampled = is_mcmc(fit)))
+  record <- c(fields[kept[kept %in% names(fields)]], list(sampled = is_mcmc(fit)))
   record$point <- if (is_mcmc(fit)) fields[["point"]] else fit_point(fit)
   record$names <- as.character(if (is_mcmc(fit)) colnames(fit[[1L]]) else names(fit$coefficients))
   # The draws of effects that were integrated out come last, and may be added later.
-  record$names <- utils::head(record$names, fields[["n_sampled"]] %||% length(record$names))
+  record$names <- record$names[seq_along(record$names) <= fields[["n_sampled"]] %||% Inf]
   remembered("fits", record, 4L, function() made %||% reopen_plan(record))
 }
 

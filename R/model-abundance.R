@@ -103,9 +103,8 @@ model_robust <- function(..., emigration = c("none", "random", "markov"), states
     }
     parts <- multistate_parts(states, uncertain)
   }
-  if (emigration != "none") parts <- with_emigration(
-    parts, if (emigration == "random") "leave" else "stay_away"
-  )
+  staying <- if (emigration == "random") "leave" else "stay_away"
+  if (emigration != "none") parts <- with_emigration(parts, staying)
   model_of_parts(model_items(...), "robust", parts, links = links, window = "session")
 }
 

@@ -210,16 +210,7 @@ tree_columns <- function(tree, at, levels) {
     width <- if (tree$operator == ".") as.double(ncol(x)) * ncol(y) else as.double(ncol(x)) + ncol(y)
     check_limit(width, "columns")
     check_limit(width * nrow(at), "cells")
-    x <- switch(tree$operator, "+" = cbind(x, y), "&" = one_column(x + y), "." = column_products(x, y))
+    x <- switch(tree$operator, "+" = cbind(x, y), "&" = one_column(x + y), "." = column_products(x, y, "."))
   }
   x
-}
-
-#' @param x,y Double matrices with named columns.
-#' @return Every product of a column of each, with those of `x` running fastest.
-#' @noRd
-column_products <- function(x, y) {
-  x <- x[, rep.int(seq_len(ncol(x)), ncol(y)), drop = FALSE]
-  y <- y[, rep(seq_len(ncol(y)), each = ncol(x) %/% ncol(y)), drop = FALSE]
-  `colnames<-`(x * y, paste0(colnames(x), ".", colnames(y)))
 }

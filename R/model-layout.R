@@ -21,7 +21,7 @@ build_layout <- function(model) {
     patterns[[1L]] <- list(matrix(ifelse(layout$gone, "-", "1"), 1L, dimnames = list("new", model$states)))
   }
   flat <- flatten_steps(patterns)
-  free <- grepl(name_syntax, flat$text, perl = TRUE)
+  free <- pattern_parameters(flat$text)
   layout$cells <- layout_cells(flat, free, model)
   layout$rows <- layout_rows(flat, free, model)
   layout$rows <- c(layout$rows, rate_rows(flat, lapply(patterns$transition, pattern_support), layout, model))
@@ -48,14 +48,15 @@ build_layout <- function(model) {
 #' @noRd
 standstill <- function(layout) {
   successor <- only_successors(layout)
-  unname(ifelse(layout$gone & !is.na(successor), successor, seq_along(successor)))
+  kept <- !layout$gone | is.na(successor)
+  replace(successor, kept, which(kept))
 }
 
 #' @inheritParams standstill
 #' @return Integer vector by state: the one state that it can lead to, or `NA` if there are several.
 #' @noRd
 only_successors <- function(layout) {
-  unname(ifelse(rowSums(layout$moves) == 1L, max.col(layout$moves, "first"), NA_integer_))
+  replace(as.integer(layout$moves %*% seq_along(layout$gone)), row_totals(layout$moves) != 1, NA)
 }
 
 #' @param moves,shows Logical matrices: states by states, and states by events.
@@ -65,14 +66,14 @@ only_successors <- function(layout) {
 #'   states that show each event).
 #' @noRd
 state_roles <- function(moves, shows, model) {
-  visible <- .rowSums(shows[, -1L], nrow(shows), ncol(shows) - 1L) > 0
+  visible <- row_totals(shows) > shows[, 1L]
   later <- logical(length(visible))
   repeat {
     wider <- c(moves %*% (visible | later)) > 0
     if (identical(wider, later)) break
     later <- wider
   }
-  later[rowSums(shows[, model$events %in% model[["final"]], drop = FALSE]) > 0] <- FALSE
+  later[shows %*% (model$events %in% model[["final"]]) > 0] <- FALSE
   n_sources <- c(later %*% shows)
   sources <- lapply(seq_len(ncol(shows)), function(event) model$states[later & shows[, event]])
   if (model$given == "state" && !any(n_sources[-1L] == 1) && any(n_sources[-1L] > 1)) {
@@ -111,7 +112,7 @@ flatten_steps <- function(patterns) {
   width <- size[2L, row_step]
   text <- unlist(lapply(steps, t.default))
   list(
-    text = text, literal = c(pattern_numbers(cbind(text))), row = rep.int(seq_along(width), width),
+    text = text, literal = pattern_numbers(text), row = rep.int(seq_along(width), width),
     column = sequence.default(width), stage = rep.int(step_stage[row_step], width),
     from = rep.int(unlist(lapply(steps, rownames)), width),
     to = unlist(lapply(steps, function(step) rep.int(colnames(step), nrow(step)))),
@@ -127,9 +128,9 @@ flatten_steps <- function(patterns) {
 #' @noRd
 layout_cells <- function(flat, free, model) {
   parameter <- flat$text[free]
-  in_formulas <- function(x) ifelse(x %in% names(model[["same_as"]]), model[["same_as"]][x], x)
-  to <- in_formulas(flat$to[free])
-  state <- ifelse(flat$row[free] == 1L, to, in_formulas(flat$from[free]))
+  to <- state_in_formulas(flat$to[free], model)
+  state <- state_in_formulas(flat$from[free], model)
+  state[flat$row[free] == 1L] <- to[flat$row[free] == 1L]
   as_label <- function(x, first) {
     levels <- unique.default(c(first, x))
     new_factor(match(x, levels), levels)
@@ -144,6 +145,16 @@ layout_cells <- function(flat, free, model) {
       new_factor(match(state, model$states[seq_len(model$classes)]), as.character(seq_len(model$classes)))
     }
   )
+}
+
+#' What formulas call some states: a state that is the `same_as` another goes by that one's name
+#' @param states Character vector.
+#' @inheritParams model_layout
+#' @return Character vector.
+#' @noRd
+state_in_formulas <- function(states, model) {
+  twins <- states %in% names(model[["same_as"]])
+  replace(states, twins, model[["same_as"]][states[twins]])
 }
 
 #' @inheritParams layout_cells

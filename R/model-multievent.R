@@ -173,7 +173,7 @@ new_model <- function(items, kind, states, events, initial, transition, event, l
     derived <- c(derived, list(superpopulation = list(census = TRUE), entrants = list(census = TRUE)))
   }
   cells <- unlist(lapply(unlist(patterns, recursive = FALSE), t.default), use.names = FALSE)
-  parameters <- unique.default(cells[grepl(name_syntax, cells, perl = TRUE)])
+  parameters <- unique.default(cells[pattern_parameters(cells)])
   given <- read_formulas(items)
   check_formula_parameters(given, parameters)
   model <- list(
@@ -186,9 +186,13 @@ new_model <- function(items, kind, states, events, initial, transition, event, l
     given = if (length(patterns$seniority) > 0L) "ever_seen" else if (is.null(initial)) "state" else "seen",
     classes = classes, reversed = reversed, shifts = shifts, derived = derived
   )
-  model <- c(model, Filter(length, list(window = window, entries = TRUE[entries], same_as = same_as)))
+  model$window <- window
+  model$entries <- if (entries) TRUE
+  model$same_as <- same_as
   class(model) <- "multievent_model"
-  check_model_formulas(model)
+  # A model that has just been checked piece by piece need not be searched for damage.
+  remembered("models", check_model_formulas(model), 4L, function() TRUE)
+  model
 }
 
 #' How a model conditions on being seen
@@ -272,8 +276,8 @@ check_model_formulas <- function(model) {
   }
   if (has_entries(model)) check_entry(model)
   everywhere <- rep.int(NA_real_, length(layout$cells$row))
-  for (rule in Filter(function(rule) is.null(rule$where), model$fixed)) {
-    value <- rule$values[as.character(layout$cells$parameter)]
+  for (rule in model$fixed) {
+    value <- if (is.null(rule$where)) rule$values[as.character(layout$cells$parameter)]
     everywhere[!is.na(value)] <- value[!is.na(value)]
   }
   if (!all(is.na(everywhere))) check_fixed_sums(rbind(everywhere), layout, function(context) "")

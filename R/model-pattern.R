@@ -1,7 +1,8 @@
 # Patterns: reading them, checking them and labelling their rows and columns.
 
-number_syntax <- "^([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$"
 name_syntax <- "^[A-Za-z][A-Za-z0-9_.]*$"
+cell_syntax <- paste0(name_syntax, "|^[-*]$|^([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$")
+name_initials <- c(letters, LETTERS)
 
 #' Read the steps of one stage
 #' @param x A pattern, or a list of them.
@@ -35,7 +36,7 @@ read_pattern <- function(x, place) {
     abort("pattern", "Write ", place, " as text or a character matrix, with no missing values.")
   }
   if (is.matrix(x)) {
-    x[] <- gsub("^\\s+|\\s+$", "", x, perl = TRUE)
+    x[] <- trim_blanks(x)
   } else {
     x <- split_pattern(as.character(x), place)
   }
@@ -64,25 +65,23 @@ split_pattern <- function(text, place) {
   matrix(unlist(rows), length(rows), byrow = TRUE)
 }
 
-#' @param x Character matrix.
-#' @return Double matrix: its numbers, and 0 in the other cells.
+#' What the cells of a checked pattern are
+#' @param x Character matrix or vector.
+#' @return The shape of `x`: its numbers, with 0 in the other cells; which cells are parameters; and which
+#'   can be above 0.
 #' @noRd
 pattern_numbers <- function(x) {
-  values <- array(0, dim(x))
-  numeric <- grepl(number_syntax, x, perl = TRUE)
+  numeric <- !(x == "-" | x == "*" | pattern_parameters(x))
+  values <- 0 * numeric
   values[numeric] <- as.double(x[numeric])
   values
 }
-
-#' @param x Character matrix.
-#' @return Logical matrix: the cells that are parameters.
-#' @noRd
-pattern_parameters <- function(x) `dim<-`(grepl(name_syntax, x, perl = TRUE), dim(x))
-
-#' @param x Character matrix.
-#' @return Logical matrix: the cells that can be above 0.
-#' @noRd
-pattern_support <- function(x) x == "*" | pattern_parameters(x) | pattern_numbers(x) > 0
+pattern_parameters <- function(x) `dim<-`(match(substr(x, 1L, 1L), name_initials, 0L) > 0L, dim(x))
+pattern_support <- function(x) {
+  support <- x != "-"
+  numeric <- support & x != "*" & !pattern_parameters(x)
+  replace(support, numeric, as.double(x[numeric]) > 0)
+}
 
 #' @param steps List of patterns.
 #' @return Logical matrix: the cells of their product that can be above 0.
@@ -93,18 +92,18 @@ steps_support <- function(steps) Reduce(`%*%`, lapply(steps, pattern_support)) >
 #' @inheritParams read_pattern
 #' @noRd
 check_pattern_cells <- function(x, place) {
-  free <- pattern_parameters(x)
-  known <- free | x == "-" | x == "*" | grepl(number_syntax, x, perl = TRUE)
+  cells <- unique.default(x)
+  known <- x %in% cells[grepl(cell_syntax, cells, perl = TRUE)]
   if (!all(known)) {
-    cell <- which(!known, arr.ind = TRUE)[1L, ]
+    cell <- arrayInd(which.min(known), dim(x))
     abort(
       "pattern", "Row ", cell[[1L]], ", column ", cell[[2L]], " of ", place, " is `", x[!known][[1L]],
       "`. A cell is `-`, `*`, a probability or a parameter's name."
     )
   }
-  n_rest <- .rowSums(x == "*", nrow(x), ncol(x))
-  n_free <- .rowSums(free, nrow(x), ncol(x))
-  total <- .rowSums(pattern_numbers(x), nrow(x), ncol(x))
+  n_rest <- row_totals(x == "*")
+  n_free <- row_totals(pattern_parameters(x))
+  total <- row_totals(pattern_numbers(x))
   faults <- list(
     "has more than one `*`" = n_rest > 1L,
     "has numbers that sum past 1" = total > 1 + 1e-9,
@@ -113,8 +112,8 @@ check_pattern_cells <- function(x, place) {
     "does not sum to 1: it needs a `*`" = n_rest == 0L & total < 1 - 1e-9
   )
   for (fault in names(faults)) {
-    row <- which(faults[[fault]])
-    if (length(row) > 0L) abort("pattern", "Row ", row[[1L]], " of ", place, " ", fault, ".")
+    rows <- faults[[fault]]
+    if (any(rows)) abort("pattern", "Row ", which.max(rows), " of ", place, " ", fault, ".")
   }
 }
 
@@ -145,8 +144,8 @@ label_steps <- function(steps, stage, from, to) {
   for (k in seq_along(steps)) {
     last <- k == length(steps)
     columns <- if (last) to else colnames(steps[[k]]) %||% rownames(steps[[k + 1L]])
-    check_pattern_order(rownames(steps[[k]]), from, stage)
-    check_pattern_order(colnames(steps[[k]]), columns, stage)
+    check_pattern_order(dimnames(steps[[k]])[[1L]], from, stage)
+    check_pattern_order(dimnames(steps[[k]])[[2L]], columns, stage)
     if (is.null(columns)) {
       same <- stage != "event" && ncol(steps[[k]]) == length(to)
       columns <- if (same) to else label_between(steps[k:length(steps)], stage, from, to)

@@ -42,7 +42,8 @@ rate_rows <- function(flat, support, layout, model) {
 #' Which transition rows would act more often if an interval were split
 #'
 #' Not among them are rows that offer no choice, rows that only newly marked animals meet, as for
-#' transients, and rows that decide whether an animal is seen, as for trap dependence.
+#' transients, rows that decide whether an animal is seen, as for trap dependence, and rows that a state
+#' shares with its twin, as in random emigration: those have no memory, so they are the same after any time.
 #' @inheritParams rate_rows
 #' @return Logical vector by row of the transition steps.
 #' @noRd
@@ -55,7 +56,11 @@ timed_rows <- function(model, layout) {
     met <- c(Reduce(`%*%`, support[seq_len(k - 1L)], rbind(colSums(layout$moves)))) > 0
     onward <- Reduce(`%*%`, support[-seq_len(k)], diag(ncol(support[[k]])))
     decides <- onward %*% sure > 0 & onward %*% !(sure | gone) == 0
-    rowSums(support[[k]]) > 1L & met & rowSums(support[[k]] %*% decides > 0) < 2L
+    step <- model$patterns$transition[[k]]
+    alike <- group_ids(list(state_in_formulas(rownames(step), model), step), nrow(step))
+    rowSums(support[[k]]) > 1L & met & rowSums(
+      support[[k]] %*% decides > 0
+    ) < 2L & tabulate(alike)[alike] == 1L
   }))
 }
 
@@ -64,5 +69,12 @@ timed_rows <- function(model, layout) {
 #' @noRd
 rate_parameters <- function(model) {
   layout <- model_layout(model)
-  unique(as.character(layout$cells$parameter[layout$rows$stay[layout$cells$row] > 0L]))
+  unique(as.character(layout$cells$parameter[is_rate(layout)]))
 }
+
+#' Do some cells stand in rows that are rates?
+#' @param layout A model's layout.
+#' @param cells Integer vector.
+#' @return Logical vector.
+#' @noRd
+is_rate <- function(layout, cells = TRUE) layout$rows$stay[layout$cells$row[cells]] > 0L

@@ -65,12 +65,18 @@ with_choices <- function(rows, plan) {
 group_captures <- function(plan, by) {
   groups <- census_groups(plan, by)
   captures <- list_captures(plan, groups$of, max(groups$of))
-  hidden <- intersect(by, cell_symbols)
-  shape <- list(n_cells = captures$n_cells, n_states = if (length(hidden) > 0L) length(captures$live) else 1L)
+  shape <- list(
+    n_cells = captures$n_cells, n_states = if (any(by %in% cell_symbols)) length(captures$live) else 1L
+  )
+  labels <- plan$study$data$labels
+  rows <- expand.grid(
+    time = seq_along(labels), group = seq_len(max(groups$of)), state = seq_len(shape$n_states)
+  )
+  table <- population_labels(plan, by, groups, captures$live, rows$group, rows$state)
   list(
     captures = captures, detection = site_detection(captures), shape = shape, n_groups = max(groups$of),
     group = groups$of, freq = plan$study$data$freq,
-    table = total_labels(plan, groups$table, hidden, shape)[c(by, "time")]
+    table = c(table, list(time = new_factor(rows$time, labels)))
   )
 }
 
@@ -86,8 +92,7 @@ detection_rules <- function(plan) {
 #' @noRd
 detection_symbols <- function(plan) {
   parts <- c(list(parameter_predictor(plan, "p")), detection_rules(plan))
-  symbols <- lapply(parts, function(part) lapply(part$variables, `[[`, "symbols"))
-  setdiff(as.character(unlist(symbols)), cell_symbols)
+  setdiff(symbols_of(do.call(c, lapply(parts, `[[`, "variables"))), cell_symbols)
 }
 
 #' Detection at each site, in each live state
@@ -216,7 +221,7 @@ check_countable <- function(plan, by) {
     abort("formula", "`p` depends on `since_marking`, so it says nothing of animals that were never marked.")
   }
   for (rule in detection_rules(plan)) {
-    symbols <- setdiff(unlist(lapply(rule$variables, `[[`, "symbols")), c(by, "parameter"))
+    symbols <- setdiff(symbols_of(rule$variables), c(by, "parameter"))
     symbols <- symbols[symbol_levels(symbols, plan$study$data) != "occasion"]
     if (length(symbols) > 0L && any(rule$value[plan$layout$cells$parameter[rule$cells] == "p"] == 0)) {
       abort(
@@ -225,24 +230,6 @@ check_countable <- function(plan, by) {
       )
     }
   }
-}
-
-#' @param groups Named list of columns by group.
-#' @param hidden "class", "state" or nothing.
-#' @inheritParams add_totals
-#' @inheritParams check_abundance_by
-#' @return Named list of columns by total.
-#' @noRd
-total_labels <- function(plan, groups, hidden, shape) {
-  labels <- plan$study$data$labels
-  cell <- rep.int(seq_len(shape$n_cells) - 1L, shape$n_states)
-  table <- lapply(groups, take_rows, cell %/% length(labels) + 1L)
-  for (name in hidden) {
-    levels <- plan$model$states[!plan$layout$gone]
-    if (name == "class") levels <- as.character(seq_along(levels))
-    table[[name]] <- new_factor(rep(seq_along(levels), each = shape$n_cells), levels)
-  }
-  c(table, list(time = new_factor(cell %% length(labels) + 1L, labels)))
 }
 
 #' @inheritParams list_captures

@@ -23,14 +23,11 @@ plan_census <- function(plan, by, what = "present") {
     })
     matrix(unlist(values), length(rows$zero))
   }
-  caught <- function(point, f = identity) {
-    all <- census_units(plan, groups$of, pooled = FALSE)
-    sums(f(take_census(plan, all$history, coefficient_columns(point), rows)(1L)$caught), all)
-  }
+  at_point <- function(point, units) take_census(plan, units$history, coefficient_columns(point), rows)(1L)
+  unpooled <- census_units(plan, groups$of, pooled = FALSE)
+  caught <- function(point, f = identity) sums(f(at_point(point, unpooled)$caught), unpooled)
   value <- function(points) at_points(points, function(taken) taken$stands_for)
-  variance <- function(point) {
-    sums(census_variance(take_census(plan, units$history, coefficient_columns(point), rows)(1L)), units)
-  }
+  variance <- function(point) sums(census_variance(at_point(point, units)), units)
   list(
     table = rows$table, scale = "positive", fixed = logical(length(rows$zero)), value = value,
     gradient = function(point) numerical_slopes(plan, value, point), caught = caught, sampled = rows$sampled,
@@ -51,6 +48,21 @@ census_groups <- function(plan, by) {
   firsts <- group_firsts(group)
   if (length(keys) > 0L) firsts <- firsts[do.call(order, unname(lapply(keys, take_rows, firsts)))]
   list(of = match(group, group[firsts]), table = lapply(keys, take_rows, firsts))
+}
+
+#' The columns that name numbers of animals
+#' @param groups List from `census_groups()`.
+#' @param states Integer vector: the states that are counted.
+#' @param group,state Integer vectors by row: its group, and its place among `states`.
+#' @inheritParams plan_census
+#' @return Named list of columns, in the order of `by`.
+#' @noRd
+population_labels <- function(plan, by, groups, states, group, state) {
+  hidden <- list(
+    class = new_factor(state, as.character(seq_along(states))),
+    state = new_factor(state, plan$model$states[states])
+  )
+  c(hidden, lapply(groups$table, take_rows, group))[by]
 }
 
 #' The animals that need not be taken one by one
@@ -81,9 +93,8 @@ census_rows <- function(plan, groups, by, what) {
   slot <- rep.int(seq_len(n * (1L + has_entries(model))), length(model$states))
   state <- rep(seq_along(model$states), each = max(slot))
   visible <- which(!plan$layout$gone & rowSums(plan$layout$shows[, -1L, drop = FALSE]) > 0)
-  hidden <- intersect(by, cell_symbols)
   sessions <- switch(what, present = seq_len(n), entrants = seq_len(n)[-1L], superpopulation = NA)
-  own <- expand.grid(session = sessions, state = if (length(hidden) > 0L) visible else NA)
+  own <- expand.grid(session = sessions, state = if (any(by %in% cell_symbols)) visible else NA)
   in_slot <- function(k, session) {
     if (what == "superpopulation") k > n else k == session + n * (what != "present")
   }
@@ -92,18 +103,14 @@ census_rows <- function(plan, groups, by, what) {
   rows <- expand.grid(own = seq_len(nrow(own)), group = seq_len(max(groups$of)))
   order <- order(own$state[rows$own])
   rows <- rows[order, ]
-  table <- lapply(groups$table, take_rows, rows$group)
-  for (name in hidden) {
-    labels <- if (name == "class") as.character(seq_along(visible)) else model$states[visible]
-    table[[name]] <- new_factor(match(own$state[rows$own], visible), labels)
-  }
+  table <- population_labels(plan, by, groups, visible, rows$group, match(own$state[rows$own], visible))
   session_of <- own$session[rows$own]
   if (what != "superpopulation") table$time <- new_factor(session_of, session_labels(plan$study))
   sampled <- rowsum.default(
     t.default(rowsum.default(1 * !is.na(plan$study$data$events), groups$of)), session
   ) > 0
   list(
-    table = table[c(by, setdiff(names(table), by))], zero = numeric(length(order)), order = order,
+    table = table, zero = numeric(length(order)), order = order,
     size = length(slot), map = 1 * map, whole = if (has_entries(model)) 1 * (slot > n),
     sampled = sampled[cbind(session_of, rows$group)], alike = n == 1L && length(model$events) == 2L,
     group = rows$group, everyone = what == "superpopulation"

@@ -69,44 +69,49 @@ term_codes <- function(predictor) {
 #' @param n Integer.
 #' @return List of the matrix `x`, offsets last; and by column its `features` (a list of integer
 #'   vectors, named after features: which of their columns multiply it), its `term`, and whether it
-#'   is an `offset`.
+#'   is an `offset` and is `reached`: other than 0 somewhere.
 #' @noRd
 design_columns <- function(predictor, frame, n) {
   codes <- term_codes(predictor)
   labels <- names(predictor$variables)[seq_len(nrow(codes))]
   check_design_size(codes, predictor, frame[labels], n)
-  codes <- cbind(codes, diag(1L, nrow(codes))[, labels %in% predictor$offsets, drop = FALSE])
-  terms <- lapply(seq_len(ncol(codes)), function(j) {
-    parts <- lapply(which(codes[, j] > 0L), function(i) {
-      label <- labels[[i]]
-      x <- variable_columns(frame[[label]], label, predictor$codings[[i]], codes[[i, j]] == 2L)
-      feature <- predictor$variables[[i]]$kind == "feature"
-      list(x = x, features = lapply(seq_len(ncol(x)), function(k) if (feature) `names<-`(k, label)))
-    })
-    Reduce(interact, parts)
-  })
-  if (predictor$intercept) {
-    terms <- c(
-      list(list(x = matrix(1, n, 1L, dimnames = list(NULL, "(Intercept)")), features = list(NULL))), terms
-    )
+  part <- function(i, code) {
+    x <- variable_columns(frame[[labels[[i]]]], labels[[i]], predictor$codings[[i]], code == 2L)
+    features <- vector("list", ncol(x))
+    if (predictor$variables[[i]]$kind == "feature") {
+      features <- lapply(seq_along(features), `names<-`, labels[[i]])
+    }
+    list(x = x, features = features)
   }
+  terms <- if (predictor$intercept) {
+    list(list(x = matrix(1, n, 1L, dimnames = list(NULL, "(Intercept)")), features = list(NULL)))
+  }
+  for (j in seq_len(ncol(codes))) {
+    term <- NULL
+    for (i in which(codes[, j] > 0L)) term <- interact(term, part(i, codes[[i, j]]))
+    terms <- c(terms, list(term))
+  }
+  terms <- c(terms, lapply(which(labels %in% predictor$offsets), part, 1L))
   x <- do.call(cbind, c(list(matrix(0, n, 0L)), lapply(terms, `[[`, "x")))
+  features <- lapply(terms, `[[`, "features")
   list(
-    x = x, features = unlist(lapply(terms, `[[`, "features"), recursive = FALSE),
-    term = rep.int(seq_along(terms), lengths(lapply(terms, `[[`, "features"))),
-    offset = seq_len(ncol(x)) > ncol(x) - length(predictor$offsets)
+    x = x, features = unlist(features, recursive = FALSE),
+    term = rep.int(seq_along(terms), lengths(features)),
+    offset = seq_len(ncol(x)) > ncol(x) - length(predictor$offsets),
+    reached = .colSums(x != 0, n, ncol(x)) > 0
   )
 }
 
-#' @param a,b Lists of `x` and `features`.
-#' @return The same, for every product of their columns.
+#' Every product of a column of one part of a design and one of another
+#' @param a,b Lists of `x` and `features`. `a` may be `NULL`, for nothing yet.
+#' @return The same.
 #' @noRd
 interact <- function(a, b) {
-  i <- rep.int(seq_len(ncol(a$x)), ncol(b$x))
-  j <- rep(seq_len(ncol(b$x)), each = ncol(a$x))
-  x <- a$x[, i, drop = FALSE] * b$x[, j, drop = FALSE]
-  if (length(i) > 0L) colnames(x) <- paste0(colnames(a$x)[i], ":", colnames(b$x)[j])
-  list(x = x, features = Map(c, a$features[i], b$features[j]))
+  if (is.null(a)) {
+    return(b)
+  }
+  features <- Map(c, rep(a$features, ncol(b$x)), rep(b$features, each = ncol(a$x)))
+  list(x = column_products(a$x, b$x, ":"), features = features)
 }
 
 #' @param codes Matrix from `term_codes()`.
@@ -116,10 +121,10 @@ check_design_size <- function(codes, predictor, frame, n) {
   if (ncol(codes) == 0L) {
     return(invisible())
   }
-  n_levels <- vapply(predictor$codings[seq_along(frame)], function(coding) length(coding$levels), 0L)
+  n_levels <- lengths(lapply(predictor$codings[seq_along(frame)], `[[`, "levels"))
   widths <- n_levels - (codes == 1L & n_levels > 0L) + (n_levels == 0L) * vapply(frame, NCOL, 0L)
   widths[codes == 0L] <- 1L
-  n_columns <- round(sum(exp(.colSums(log(widths), nrow(codes), ncol(codes)))))
+  n_columns <- round(sum(exp(rep.int(1, length(frame)) %*% log(widths))))
   check_limit(n_columns, "columns")
   check_limit(n_columns * n, "cells")
 }

@@ -48,12 +48,9 @@ made_columns <- function(plans) {
 #' @return A plan.
 #' @noRd
 envelope_plan <- function(plans, name) {
-  rule <- plans[[1L]]$model$derived[[name]]
-  parameters <- rule$rest %||% rule$growth %||% name
+  parameters <- source_parameters(plans[[1L]], name)
   symbols <- lapply(parameters, function(parameter) {
-    used <- lapply(plans, function(plan) {
-      lapply(row_variables(plan, which(plan$layout$cells$parameter == parameter)), `[[`, "symbols")
-    })
+    used <- lapply(plans, function(plan) symbols_of(row_variables(plan, parameter_cells(plan, parameter))))
     setdiff(unlist(used), "parameter")
   })
   hosts <- Filter(function(plan) !anyNA(symbol_levels(unlist(symbols), plan$study$source)), plans)

@@ -11,12 +11,16 @@ pool_histories <- function(study, model, variables) {
   n <- length(study$row)
   scan <- study$scan
   kinds <- vapply(variables, `[[`, "", "kind")
-  keys <- lapply(variables[kinds %in% c("table", "animal")], profile_keys, study = study)
-  keys <- c(
-    unlist(keys, recursive = FALSE),
-    if (counts_losses(study, model) || has_census(model)) list(" losses" = study$loss_group)
-  )
-  profile <- group_ids(keys[!duplicated.default(names(keys))], n)
+  keys <- list()
+  for (variable in variables[kinds == "animal"]) keys[[variable_key(variable)]] <- variable$value
+  for (variable in variables[kinds == "table"]) {
+    for (k in which(variable$levels != "cell" & variable$levels != "occasion")) {
+      symbol <- variable$symbols[[k]]
+      keys[[symbol]] <- keys[[symbol]] %||% profile_key(symbol, variable$levels[[k]], study)
+    }
+  }
+  if (counts_losses(study, model) || has_census(model)) keys[[" losses"]] <- study$loss_group
+  profile <- group_ids(keys, n)
   own <- lapply(variables[kinds %in% c("feature", "effect")], function(variable) {
     if (variable$varies) matrix(take_rows(variable$value, variable$value_row), n) else variable$value
   })
@@ -34,28 +38,21 @@ pool_histories <- function(study, model, variables) {
   ))
 }
 
-#' @param variable List from `read_variable()`.
+#' What animals must have in common to share the values of a symbol
+#' @param symbol,level Strings: the symbol, and what it varies by.
 #' @inheritParams pool_histories
-#' @return Named list of columns by record: what animals must have in common to share its values.
+#' @return Vector or matrix by record.
 #' @noRd
-profile_keys <- function(variable, study) {
-  if (variable$kind == "animal") {
-    return(`names<-`(list(variable$value), variable_key(variable)))
-  }
-  data <- study$data
-  own <- variable$levels %in% c("age", "animal", "varying", "encounters")
-  keys <- Map(function(symbol, level) {
-    switch(level,
-      age = symbol_values(symbol, study, seq_along(study$row), rep.int(1L, length(study$row))),
-      encounters = t.default(seen_so_far(study$scan$events, study$lasting)),
-      animal = symbol_values(symbol, study, seq_along(study$row)),
-      varying = data$varying[[symbol]]
-    )
-  }, variable$symbols[own], variable$levels[own])
-  keys
+profile_key <- function(symbol, level, study) {
+  records <- seq_along(study$row)
+  switch(level,
+    encounters = t.default(seen_so_far(study$scan$events, study$lasting)),
+    varying = study$data$varying[[symbol]],
+    symbol_values(symbol, study, records, rep.int(1L, length(records)))
+  )
 }
 
-#' @inheritParams profile_keys
+#' @param variable List from `read_variable()`.
 #' @return String: the same for two variables only if their values are.
 #' @noRd
 variable_key <- function(variable) {

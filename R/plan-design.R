@@ -37,7 +37,7 @@ add_slots <- function(plan) {
   for (k in seq_along(plan$predictors)) {
     predictor <- plan$predictors[[k]]
     members <- predictor_members(plan, k)
-    products <- unique(Filter(length, c(predictor$features, lapply(members, `[[`, "features"))))
+    products <- distinct_products(c(predictor$features, lapply(members, `[[`, "features")))
     added <- lapply(products, product_feature, predictor = predictor, plan = plan)
     for (j in seq_along(members)) {
       members[[j]]$slot <- slot <- unname(match_list(members[[j]]["features"], products)) + 1L

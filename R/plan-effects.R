@@ -11,7 +11,7 @@ build_effect <- function(effect, predictor) {
   effect$variables <- predictor$variables[names(effect$variables)]
   effect$codings <- lapply(unname(predictor$frame[names(effect$variables)]), variable_coding)
   columns <- design_columns(effect, predictor$frame, predictor$n_rows)
-  kept <- which(colSums(columns$x != 0) > 0)
+  kept <- which(columns$reached)
   c(effect, list(x = columns$x[, kept, drop = FALSE], features = columns$features[kept], kept = kept))
 }
 
@@ -179,9 +179,11 @@ deviation_names <- function(plan) grep("^sd_", spread_names(plan), value = TRUE)
 #' @inheritParams spread_names
 #' @return The blocks that are integrated out animal by animal; for `shared_blocks()`, the others.
 #' @noRd
-own_blocks <- function(plan) Filter(function(block) !is.null(block$own), plan$effects)
+own_blocks <- function(plan) plan$effects[vapply(plan$effects, is_own_block, NA)]
 
-shared_blocks <- function(plan) Filter(function(block) is.null(block$own), plan$effects)
+shared_blocks <- function(plan) plan$effects[!vapply(plan$effects, is_own_block, NA)]
+
+is_own_block <- function(block) !is.null(block$own)
 
 #' @param blocks List of blocks.
 #' @return Integer vector: the coefficients that are their levels.

@@ -154,15 +154,20 @@ supposed_events <- function(plan, seen) {
 #' @return Double matrix of contexts by rows, positive wherever an animal can be.
 #' @noRd
 plan_exposure <- function(plan) {
-  count <- function(plan) call_engine(C_exposure, plan, list(state_of = plan$layout$state_of - 1L))
-  exposure <- count(plan)
+  exposure <- count_exposure(plan)
   # These four histories take every branch that any can.
   for (seen in if (has_branches(plan)) list(FALSE, TRUE, c(FALSE, TRUE), c(TRUE, FALSE))) {
     plan$encounters <- supposed_events(plan, seen)
-    exposure <- exposure + supposed_weight * count(plan)
+    exposure <- exposure + supposed_weight * count_exposure(plan)
   }
   exposure
 }
+
+#' The same, for the encounters that the animals have
+#' @inheritParams plan_exposure
+#' @return As `plan_exposure()`.
+#' @noRd
+count_exposure <- function(plan) call_engine(C_exposure, plan, list(state_of = plan$layout$state_of - 1L))
 
 #' Give the engine the contexts that the plan's present histories lead to
 #' @param branching Flag: the encounters are yet to be simulated. Each history then gets the profile of an

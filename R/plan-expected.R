@@ -17,8 +17,7 @@ follow_to_end <- function(plan) {
     return(plan)
   }
   plan$histories$limit <- limit
-  exposure <- call_engine(C_exposure, plan, list(state_of = plan$layout$state_of - 1L))
-  if (any(exposure > 0 & plan$contexts$exposure == 0)) {
+  if (any(count_exposure(plan) > 0 & plan$contexts$exposure == 0)) {
     abort(
       "covariate", "Expected encounters need the covariates that vary by animal and occasion after each ",
       "death or removal too. There they are missing, or have values that the fit has not met."
@@ -60,6 +59,15 @@ with_histories <- function(plan, events, end, history, weight = rep.int(1, lengt
   plan$features <- feature_rows(plan$features, history)
   plan$place <- order(sorted)
   plan
+}
+
+#' Some of the engine's histories, or of a scan of records
+#' @param set List of `events`, and of vectors by history.
+#' @param i Integer vector.
+#' @return List of those of its fields that say when and how each animal was seen.
+#' @noRd
+history_spans <- function(set, i) {
+  c(list(events = set$events[, i, drop = FALSE]), lapply(set[c("first", "last", "end", "limit")], `[`, i))
 }
 
 #' @inheritParams with_histories

@@ -14,10 +14,6 @@ check_gaps <- function(plan) {
   timed <- layout$rows$stage == 2L
   timed[timed] <- timed_rows(plan$model, layout)
   once <- (timed & layout$rows$stay == 0L)[layout$cells$row] & colSums(used) > 0
-  # Random emigration has no memory, so it is the same after any time.
-  if (plan$model$kind == "robust" && !"stay_away" %in% plan$model$parameters) {
-    once <- once & layout$cells$parameter != "leave"
-  }
   steps <- whole_steps(data$times)
   # Only where most intervals are one step long is a long one a run of skipped occasions.
   ageing <- if (!anyNA(steps) && mean(steps[diff(data$times) > 0] == 1) >= 0.5) classes_crossed(plan, steps)
@@ -52,7 +48,7 @@ classes_crossed <- function(plan, steps) {
       "age" %in% variable$levels && variable$kind == "table" && !is.numeric(predictor$frame[[variable$label]])
     }, predictor$variables)
     long <- plan$contexts$interval[places$context] > equal_intervals * min(open_intervals(times))
-    places <- lapply(places, `[`, long & plan$layout$rows$stay[plan$layout$cells$row[places$cell]] > 0L)
+    places <- lapply(places, `[`, long & is_rate(plan$layout, places$cell))
     if (length(variables) == 0L || length(places$cell) == 0L) {
       return(NULL)
     }

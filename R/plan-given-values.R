@@ -120,7 +120,7 @@ given_probabilities <- function(plan, parameter, parameters) {
   if (any(values < 0 | values > 1)) abort("parameters", "`", parameter, "` must be from 0 to 1.")
   if (is_census_quantity(plan$model, parameter)) values <- entry_cells(values, plan)
   predictor <- parameter_predictor(plan, parameter)
-  cells <- which(plan$layout$cells$parameter == parameter)
+  cells <- parameter_cells(plan, parameter)
   places <- lapply(predictor$places, `[`, predictor$places$cell %in% cells)
   out <- array(NA_real_, dim(plan$contexts$fixed))
   sites <- if (length(values) > 1L || !is.null(names(values))) reached_sites(plan, cells, "unit")

@@ -19,13 +19,15 @@ largest_family <- 10
 #' @return A plan.
 #' @noRd
 fitting_plan <- function(model, data, missing, kind) {
-  check_design(check_model(model), check_histories(data))
-  forms <- if (missing == "integrate" || !is.null(check_model(model)[["densities"]])) {
-    missing_forms(check_model(model), check_histories(data), missing)
+  check_model(model)
+  checked <- check_histories(data)
+  check_design(model, checked)
+  forms <- if (missing == "integrate" || !is.null(model[["densities"]])) {
+    missing_forms(model, checked, missing)
   }
-  integrals <- Filter(length, list(covariates = forms))
+  integrals <- if (length(forms) > 0L) list(covariates = forms) else list()
   if (length(layout_effects(model_layout(model))) == 0L) {
-    return(make_plan(model, data, if (length(forms) > 0L) integrals else list()))
+    return(make_plan(model, data, integrals))
   }
   plan <- make_plan(model, data, c(integrals, list(animals = TRUE), if (kind == "ml") list(levels = TRUE)))
   fault <- integration_fault(plan, most_own_effects[[kind]])

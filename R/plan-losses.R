@@ -17,7 +17,7 @@ loss_terms <- function(study, model, variables) {
     }
     lapply(symbols, function(symbol) list(expr = as.symbol(symbol), scope = list()))
   })
-  measured <- unlist(lapply(variables[kinds == "feature"], `[[`, "symbols"))
+  measured <- symbols_of(variables[kinds == "feature"])
   measured <- if (counts_losses(study, model)) intersect(measured, names(study$data$animals))
   banded <- lapply(measured, loss_classes, data = study$data)
   unique(c(unlist(c(own, banded), recursive = FALSE), model$losses_by))

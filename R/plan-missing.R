@@ -62,7 +62,7 @@ inner_values <- function(model, name, inputs) {
 makes_classes <- function(name, model, data) {
   known <- unclass(data$animals[!is.na(data$animals[[name]]), , drop = FALSE])
   is_class <- function(value) is.logical(value) || is.factor(value) || is.character(value)
-  name %in% unlist(lapply(layout_effects(model_layout(model)), `[[`, "symbols")) ||
+  name %in% symbols_of(layout_effects(model_layout(model))) ||
     any(vapply(inner_values(model, name, known), is_class, NA))
 }
 

@@ -20,7 +20,7 @@ number_coefficients <- function(plan, names) {
   for (k in seq_along(plan$covariates)) plan$covariates[[k]]$at <- append(plan$covariates[[k]]$names)
   for (k in seq_along(plan$effects)) plan$effects[[k]]$at <- append(effect_summary_names(plan$effects[[k]]))
   plan$n_free <- length(names)
-  for (k in order(vapply(plan$effects, function(block) !is.null(block$own), NA))) {
+  for (k in c(names(shared_blocks(plan)), names(own_blocks(plan)))) {
     block <- plan$effects[[k]]
     plan$effects[[k]]$names <- level_names(block, block$levels)
     plan$effects[[k]]$columns <- matrix(append(plan$effects[[k]]$names), length(block$levels))

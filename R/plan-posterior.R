@@ -259,7 +259,7 @@ points_of_draws <- function(plan, draws) convert_parameters(t.default(draws), di
 first_metric <- function(target, n) {
   scale <- rep(0.5, n)
   for (part in target$chosen$fixed) {
-    predictor <- Find(function(predictor) predictor$name == part$name, target$plan$predictors)
+    predictor <- parameter_predictor(target$plan, part$parameters[[1L]])
     search <- predictor$search
     information <- colSums((search$x %*% part$map / predictor$scale)^2 * search$weight) * !target$prior_only
     scale[part$columns] <- 1 / sqrt(information + 1 / prior_scale(part$prior)^2)

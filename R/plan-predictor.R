@@ -45,9 +45,7 @@ most_coefficients <- function(predictor) {
   if (predictor$n_rows == 0L) {
     return(0L)
   }
-  x <- predictor$all$x
-  reached <- sum(.colSums(x != 0, nrow(x), ncol(x)) > 0)
-  min(reached, nrow(x) * length(unique(predictor$all$features)))
+  min(sum(predictor$all$reached), predictor$n_rows * length(unique.default(predictor$all$features)))
 }
 
 #' @param cells Integer vector.
@@ -116,7 +114,7 @@ drop_aliased <- function(predictor, plan) {
     basis <- backsolve(weighted$qr, diag(length(kept)), length(kept))
   }
   predictor$search <- search_basis(sample, kept, basis, columns$offset, weight)
-  dropped <- setdiff(which(!columns$offset), kept)
+  dropped <- which(!replace(columns$offset, kept, TRUE))
   of_kept <- basis %*% crossprod(predictor$search$unit, weight * sample$x[, dropped, drop = FALSE])
   predictor$aliases <- list(dropped = dropped, of_kept = of_kept)
   predictor$kept <- c(kept, which(columns$offset))
@@ -153,7 +151,7 @@ search_basis <- function(sample, kept, basis, offset, weight) {
 #' @noRd
 representative_rows <- function(predictor, columns, plan) {
   places <- predictor$places
-  products <- unique(columns$features[lengths(columns$features) > 0L])
+  products <- distinct_products(columns$features)
   if (length(products) == 0L) {
     exposure <- group_sums(places$exposure, predictor$row)
     return(list(x = columns$x, exposure = exposure, lead = 1, place = group_firsts(predictor$row)))
@@ -185,6 +183,11 @@ match_list <- function(x, table) {
   }
   vapply(x, function(item) Position(function(other) identical(item, other), table, nomatch = 0L), 0L)
 }
+
+#' @param features List by column: the features that multiply it.
+#' @return List of the distinct products of features.
+#' @noRd
+distinct_products <- function(features) unique.default(features[lengths(features) > 0L])
 
 #' A product of features' columns, as the engine reads it
 #' @param product Named integer vector: a column of each feature.

@@ -40,7 +40,7 @@ predictor_log_prior <- function(part, draws, plan, chosen) {
 #' @return The log of the ratio of the two, in the shape of `x`; or 0.
 #' @noRd
 unit_log_ratio <- function(part, x, plan) {
-  predictor <- Find(function(predictor) predictor$name == part$name, plan$predictors)
+  predictor <- parameter_predictor(plan, part$parameters[[1L]])
   power <- typical_power(predictor, plan)
   if (any(power != power[[1L]]) || power[[1L]] == 1) {
     return(0)

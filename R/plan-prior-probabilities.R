@@ -40,8 +40,8 @@ probability_rows <- function(plan, predictors, chosen, first) {
 #' @return Flag.
 #' @noRd
 is_uniform_by_default <- function(predictor, plan) {
-  is_rate <- any(plan$layout$rows$stay[plan$layout$cells$row[predictor$cells]] > 0L)
-  !is_rate || (all(typical_power(predictor, plan) == 1) && length(predictor$effects) == 0L)
+  rate <- any(is_rate(plan$layout, predictor$cells))
+  !rate || (all(typical_power(predictor, plan) == 1) && length(predictor$effects) == 0L)
 }
 
 #' The cell of a transition row whose default prior is uniform, however many others there are

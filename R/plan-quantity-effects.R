@@ -55,10 +55,7 @@ animal_labels <- function(block, inputs) {
 #' @inheritParams plan_quantity
 #' @return Integer vector: the cells of the parameters that the quantity is made of.
 #' @noRd
-quantity_cells <- function(plan, name) {
-  rule <- plan$model$derived[[name]]
-  which(plan$layout$cells$parameter %in% (rule$rest %||% rule$growth %||% name))
-}
+quantity_cells <- function(plan, name) parameter_cells(plan, source_parameters(plan, name))
 
 #' @inheritParams plan_quantity
 #' @return Character vector: the symbols of the groups of its random effects.
@@ -67,7 +64,7 @@ quantity_groups <- function(plan, name) {
   rows <- plan$layout$cells$row
   bears <- function(predictor) any(rows[predictor$cells] %in% rows[quantity_cells(plan, name)])
   effects <- unlist(lapply(Filter(bears, plan$predictors), `[[`, "effects"), recursive = FALSE)
-  unlist(lapply(effects, `[[`, "symbols"))
+  symbols_of(effects)
 }
 
 #' A quantity whose rows are not those of particular levels
@@ -100,7 +97,7 @@ population_quantity <- function(plan, name, newdata, per, effects) {
 rows_without_levels <- function(plan, name, per) {
   variables <- row_variables(plan, quantity_cells(plan, name))
   is_group <- startsWith(vapply(variables, `[[`, "", "label"), "|")
-  symbols <- function(which) unlist(lapply(variables[which], `[[`, "symbols"))
+  symbols <- function(which) symbols_of(variables[which])
   quantity <- plan_quantity(plan, name, per = per)
   grouping <- setdiff(symbols(is_group), c(symbols(!is_group), cell_symbols))
   table <- quantity$table[!names(quantity$table) %in% grouping]

@@ -10,12 +10,10 @@ quantity_frame <- function(plan, name, also = character()) {
   if (is_census_quantity(plan$model, name)) {
     return(plan_quantity(plan, name)$table)
   }
-  rule <- plan$model$derived[[name]]
-  parameters <- rule$rest %||% rule$growth %||% name
-  cells <- lapply(parameters, function(parameter) which(plan$layout$cells$parameter == parameter))
+  cells <- lapply(source_parameters(plan, name), parameter_cells, plan = plan)
   symbols <- cell_variables(plan, unlist(cells))
   # Seniority takes its covariates from the next occasion, which only `time` can name.
-  if (!is.null(rule$growth) && any(symbols %in% names(plan$study$data$occasions))) also <- c(also, "time")
+  if (length(cells) > 1L && any(symbols %in% names(plan$study$data$occasions))) also <- c(also, "time")
   shown <- intersect(c("class", "state", "to"), names(plan_quantity(plan, name)$table))
   values_met(plan, cells[[1L]], unique(c(shown, symbols, also)))
 }
@@ -26,7 +24,7 @@ quantity_frame <- function(plan, name, also = character()) {
 #' @return Character vector.
 #' @noRd
 cell_variables <- function(plan, cells) {
-  setdiff(as.character(unlist(lapply(row_variables(plan, cells), `[[`, "symbols"))), cell_symbols)
+  setdiff(symbols_of(row_variables(plan, cells)), cell_symbols)
 }
 
 #' The values that each animal could meet in some cells, from its release on

@@ -14,16 +14,23 @@ new_sites <- function(plan, cells, newdata, per) {
   matched <- match_cells(plan, cells, newdata)
   table <- c(lapply(newdata, take_rows, matched$row), matched$added)
   inputs <- complete_inputs(table, plan)
-  mate <- function(rows, cell) {
+  rates <- per == "interval" && any(is_rate(plan$layout, cells))
+  shift <- plan$layout$cells$shift[[cells[[1L]]]]
+  interval <- if (rates) new_intervals(inputs, plan, shift, length(matched$row))
+  if (per == "typical") interval <- plan$typical
+  list(table = table, cell = matched$cell, mate = new_mates(plan, inputs), interval = interval)
+}
+
+#' The `mate` of sites at new values: see `site_functions()`
+#' @inheritParams new_intervals
+#' @return Function.
+#' @noRd
+new_mates <- function(plan, inputs) {
+  function(rows, cell) {
     at <- lapply(inputs, take_rows, rows)
     at[cell_symbols] <- lapply(plan$layout$cells[cell_symbols], take_rows, rep.int(cell, length(rows)))
     new_mate(plan, cell, at, length(rows))
   }
-  rates <- per == "interval" && any(plan$layout$rows$stay[plan$layout$cells$row[cells]] > 0L)
-  shift <- plan$layout$cells$shift[[cells[[1L]]]]
-  interval <- if (rates) new_intervals(inputs, plan, shift, length(matched$row))
-  if (per == "typical") interval <- plan$typical
-  list(table = table, cell = matched$cell, mate = mate, interval = interval)
 }
 
 #' @inheritParams new_sites
@@ -61,6 +68,10 @@ match_cells <- function(plan, cells, newdata) {
 complete_inputs <- function(inputs, plan) {
   data <- plan$study$data
   session <- symbol_values("session", plan$study, NULL, order(plan$study$occasion))
+  elapsed <- round_time(data$times - data$times[[1L]], plan$study)
+  implied <- list(
+    time = c(list(Time = elapsed, session = session), data$occasions), cohort = list(Cohort = elapsed)
+  )
   for (symbol in intersect(c("time", "cohort"), names(inputs))) {
     occasion <- match(with_plain_numbers(as.character(inputs[[symbol]])), data$labels)
     if (anyNA(occasion)) {
@@ -70,12 +81,8 @@ complete_inputs <- function(inputs, plan) {
       )
     }
     inputs[[symbol]] <- new_factor(occasion, data$labels)
-    elapsed <- round_time(data$times - data$times[[1L]], plan$study)
-    implied <- if (symbol == "time") c(
-      list(Time = elapsed, session = session), data$occasions
-    ) else list(Cohort = elapsed)
-    implied <- implied[setdiff(names(implied), names(inputs))]
-    inputs[names(implied)] <- lapply(implied, take_rows, occasion)
+    absent <- setdiff(names(implied[[symbol]]), names(inputs))
+    inputs[absent] <- lapply(implied[[symbol]][absent], take_rows, occasion)
   }
   if ("age" %in% names(inputs) && !"Age" %in% names(inputs)) {
     inputs[["Age"]] <- suppressWarnings(as.double(as.character(inputs[["age"]])))
@@ -127,7 +134,7 @@ new_mate <- function(plan, cell, inputs, n) {
   x <- matrix(0, n, length(plan$coefficients))
   offset <- numeric(n)
   if (length(free) > 0L) {
-    predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+    predictor <- cell_predictor(plan, cell)
     design <- new_design(predictor, plan, lapply(inputs, take_rows, free), length(free))
     x[free, ] <- design$x
     offset[free] <- design$offset
@@ -314,7 +321,7 @@ join_inputs <- function(before, new, symbol) {
 #' @noRd
 new_growth_sites <- function(plan, cells, newdata, per) {
   later <- as.list(newdata)
-  needed <- unlist(lapply(row_variables(plan, cells[[2L]]), `[[`, "symbols"))
+  needed <- symbols_of(row_variables(plan, cells[[2L]]))
   data <- plan$study$data
   if (!is.null(later[["time"]])) {
     later[["time"]] <- data$labels[unclass(complete_inputs(later["time"], plan)[["time"]]) + 1L]

@@ -136,7 +136,7 @@ value_keys <- function(plan, places) {
 describe_places <- function(plan, places, variables) {
   features <- vapply(variables, function(variable) variable$kind == "feature", NA)
   dated <- unlist(lapply(variables[features], function(x) x$symbols[x$levels == "occasion"]))
-  symbols <- unique.default(c(unlist(lapply(variables[!features], `[[`, "symbols")), dated))
+  symbols <- unique.default(c(symbols_of(variables[!features]), dated))
   symbols <- as.character(symbols[symbols != "parameter"])
   columns <- place_values(symbols, places, plan$study, plan$layout$cells)
   lowest <- lowest_of_classes(plan, places, variables)
@@ -148,7 +148,7 @@ describe_places <- function(plan, places, variables) {
   }
   bare <- unlist(lapply(variables, function(variable) if (is.symbol(variable$expr)) variable$symbols))
   # Like `Age`, `time` and `cohort` tell no rows apart where they only say how long ago an animal was marked.
-  elsewhere <- unlist(lapply(Filter(Negate(compares_with_marking), variables), `[[`, "symbols"))
+  elsewhere <- symbols_of(Filter(Negate(compares_with_marking), variables))
   numbers <- vapply(columns, is.numeric, NA) | names(columns) %in% setdiff(c("time", "cohort"), elsewhere)
   list(columns = columns, plain = names(columns) %in% c(bare, dated) | !numbers)
 }
@@ -165,7 +165,7 @@ lowest_of_classes <- function(plan, places, variables) {
   }
   inputs <- unlist(lapply(by_animal, `[[`, "inputs"), recursive = FALSE)
   inputs <- inputs[!duplicated.default(names(inputs))]
-  placed <- names(inputs) %in% unlist(lapply(variables[kinds == "table"], `[[`, "symbols"))
+  placed <- names(inputs) %in% symbols_of(variables[kinds == "table"])
   id <- group_ids(c(lapply(by_animal, `[[`, "value"), inputs[placed]), length(inputs[[1L]]))
   sorted <- do.call(order, c(unname(lapply(inputs, unclass)), method = "radix"))
   lapply(inputs, take_rows, sorted[match(id[places$record], id[sorted])])
@@ -200,7 +200,7 @@ reached_sites <- function(plan, cells, per) {
   n <- length(places$cell)
   variables <- row_variables(plan, cells)
   described <- describe_places(plan, places, variables)
-  if (per == "interval" && any(plan$layout$rows$stay[plan$layout$cells$row[cells]] > 0L)) {
+  if (per == "interval" && any(is_rate(plan$layout, cells))) {
     described <- add_column(described, "interval", plan$contexts$interval[places$context])
   }
   described <- label_shares(described, plan, places)
@@ -287,7 +287,7 @@ add_column <- function(described, name, column) {
 #' @return Named list of columns.
 #' @noRd
 class_columns <- function(plan, index, cell) {
-  predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+  predictor <- cell_predictor(plan, cell)
   made <- vapply(names(predictor$frame), function(label) {
     is.call(predictor$variables[[label]]$expr) && !is.numeric(predictor$frame[[label]]) &&
       !startsWith(label, "|")
@@ -302,7 +302,7 @@ class_columns <- function(plan, index, cell) {
 #' @noRd
 context_sites <- function(plan, context, cell, per, columns = list()) {
   mate <- function(rows, cell) {
-    predictor <- Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+    predictor <- cell_predictor(plan, cell)
     row <- plan$contexts$entry[context[rows], cell] + 1L - predictor$first_row
     free <- which(row > 0L)
     design <- shown_design(predictor, plan, row[free], lapply(columns, take_rows, rows[free]))

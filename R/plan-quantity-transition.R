@@ -116,11 +116,7 @@ row_quantities <- function(plan, row, columns, at, per) {
 #' @return A quantity without a table.
 #' @noRd
 single_cell <- function(plan, cell, inputs, n, interval, rest) {
-  mate <- function(rows, cell) {
-    labels <- lapply(plan$layout$cells[cell_symbols], take_rows, rep.int(cell, n))
-    new_mate(plan, cell, c(inputs, labels), n)
-  }
-  sites <- list(cell = rep.int(cell, n), mate = mate, interval = interval)
+  sites <- list(cell = rep.int(cell, n), mate = new_mates(plan, inputs), interval = interval)
   c(list(scale = "probability"), site_functions(plan, sites, rest))
 }
 

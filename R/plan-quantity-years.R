@@ -30,14 +30,9 @@ yearly_partners <- function(plan, name) {
 yearly_departures <- function(plan, names) {
   cells <- match(names, plan$layout$cells$parameter)
   places <- yearly_places(plan, cells[[1L]])
-  places <- lapply(places, `[`, is.na(plan$contexts$fixed[places$index]))
-  group <- place_groups(plan, cells, places)
-  occasion <- plan$study$occasion[places$t]
-  rows <- group_firsts(group_ids(list(group, occasion), length(group)))
-  rows <- rows[order(group[rows], occasion[rows])]
-  group <- group[rows]
-  sites <- context_sites(plan, places$context[rows], NULL, "typical", list())
-  designs <- lapply(cells, sites$mate, rows = seq_along(rows))
+  rows <- yearly_rows(plan, cells, lapply(places, `[`, is.na(plan$contexts$fixed[places$index])))
+  group <- rows$group
+  designs <- lapply(cells, context_sites(plan, rows$context, NULL, "typical")$mate, rows = seq_along(group))
   averages <- lapply(designs, averaged_design, group, seq_len(plan$n_fixed))
   effects <- designs[[1L]]$x[, level_columns(shared_blocks(plan)), drop = FALSE] != 0
   # Occasions with the same effects, such as the seasons of one year, count once.
@@ -47,7 +42,7 @@ yearly_departures <- function(plan, names) {
     site_functions(plan, list(cell = rep(cell, length(years)), mate = mate, interval = plan$typical), FALSE)
   })
   list(
-    table = series_table(as.character(group[years]), occasion[rows[years]], plan), rates = rates,
+    table = series_table(group[years], rows$occasion[years], plan), rates = rates,
     linked = correlated_rows(plan, designs)[years], averaged = !isTRUE(all.equal(designs, averages)),
     in_common = any(colSums(rowsum.default(effects + 0, group) > 0) > 1L)
   )

@@ -79,12 +79,29 @@ animal_quantities <- function(plan) {
   Filter(function(name) !is_census_quantity(plan$model, name), check_quantity_names(NULL, plan))
 }
 
+#' Find one of a plan's predictors: that of a parameter, or of a cell
 #' @param parameter String.
 #' @inheritParams plan_quantity
-#' @return The plan's predictor for it.
+#' @return A predictor.
 #' @noRd
 parameter_predictor <- function(plan, parameter) {
   Find(function(predictor) parameter %in% predictor$spec$parameters, plan$predictors)
+}
+
+cell_predictor <- function(plan, cell) Find(function(predictor) cell %in% predictor$cells, plan$predictors)
+
+#' @inheritParams parameter_predictor
+#' @return Integer vector: the cells of the layout in which some parameters stand.
+#' @noRd
+parameter_cells <- function(plan, parameter) which(plan$layout$cells$parameter %in% parameter)
+
+#' The parameters that a quantity is made of
+#' @inheritParams plan_quantity
+#' @return Character vector.
+#' @noRd
+source_parameters <- function(plan, name) {
+  rule <- plan$model$derived[[name]]
+  rule$rest %||% rule$growth %||% name
 }
 
 #' @param rest Flag: the `*` of the parameter's rows, in place of the parameter.
@@ -93,7 +110,7 @@ parameter_predictor <- function(plan, parameter) {
 #' @return A quantity.
 #' @noRd
 cell_quantity <- function(plan, parameter, newdata = NULL, per = "unit", rest = FALSE) {
-  cells <- which(plan$layout$cells$parameter == parameter)
+  cells <- parameter_cells(plan, parameter)
   if (!rest && plan$model$links[[parameter]] == "separate_logit") plan <- alone_in_rows(plan, cells)
   sites <- if (is.null(newdata)) reached_sites(plan, cells, per) else new_sites(plan, cells, newdata, per)
   c(list(table = sites$table, scale = "probability"), site_functions(plan, sites, rest))
@@ -121,10 +138,15 @@ alone_in_rows <- function(plan, cells) {
 #' @return List of quantities.
 #' @noRd
 wall_quantities <- function(plan) {
-  walls <- lapply(link_table[plan$model$links], `[[`, "walls")
-  Map(function(parameter, wall) {
-    cell_quantity(plan, parameter, per = "typical", rest = wall == "rest")
-  }, rep(names(plan$model$links), lengths(walls)), unlist(walls), USE.NAMES = FALSE)
+  quantities <- list()
+  for (parameter in names(plan$model$links)) {
+    for (wall in link_table[[plan$model$links[[parameter]]]]$walls) {
+      quantities <- c(
+        quantities, list(cell_quantity(plan, parameter, per = "typical", rest = wall == "rest"))
+      )
+    }
+  }
+  quantities
 }
 
 #' @param rule List: `rest`, a parameter whose row's `*` is wanted; or `growth`, survival and
@@ -241,7 +263,7 @@ coefficient_quantity <- function(plan, levels = FALSE) {
     scale = "real", fixed = logical(length(rows)), labels = plan$coefficients[rows],
     value = function(at) shown_coefficients(plan, coefficient_columns(at))[rows, , drop = FALSE],
     gradient = function(at) {
-      slopes <- 1 * outer(rows, seq_along(at), `==`)
+      slopes <- replace(matrix(0, length(rows), length(at)), cbind(seq_along(rows), rows), 1)
       slopes[match(seq_len(plan$n_free), rows), ] <- shown_jacobian(plan, at)
       slopes
     }

@@ -111,7 +111,7 @@ unit_jacobian <- function(plan, coefficients) {
 #' @noRd
 typical_power <- function(predictor, plan) {
   row <- plan$layout$cells$row[predictor$places$cell[predictor$search$place]]
-  ifelse(plan$layout$rows$stay[row] > 0L, plan$typical / plan$structure$span[row], 1)
+  replace(plan$typical / plan$structure$span[row], plan$layout$rows$stay[row] == 0L, 1)
 }
 
 #' The predictor that gives moderate probabilities
@@ -126,12 +126,13 @@ neutral_predictor <- function(predictor, plan, survival = predictor$survival,
                               power = typical_power(predictor, plan)) {
   place <- predictor$search$place
   cell <- predictor$places$cell[place]
-  rows <- lapply(plan$layout$rows[c("stay", "rest", "n_free")], `[`, plan$layout$cells$row[cell])
-  staying <- ifelse(rows$stay > 0L, log(survival) / power, log(0.5))
-  leaving <- log_complement(staying) - log(rows$n_free)
+  row <- plan$layout$cells$row[cell]
+  stay <- plan$layout$rows$stay[row]
+  staying <- replace(rep_len(log(survival) / power, length(row)), stay == 0L, log(0.5))
+  leaving <- log_complement(staying) - log(plan$layout$rows$n_free[row])
+  logs <- function(stays) replace(leaving, stays, staying[stays])
   link_of_logs(
-    ifelse(plan$layout$cells$column[cell] == rows$stay, staying, leaving),
-    ifelse(rows$stay == 0L | rows$stay == rows$rest, staying, leaving),
+    logs(plan$layout$cells$column[cell] == stay), logs(stay == 0L | stay == plan$layout$rows$rest[row]),
     predictor$link, predictor$places$share[place]
   )
 }
@@ -190,8 +191,8 @@ crude_survival <- function(plan) {
 #' @return List of double vectors `lower` and `upper`: one value, or one by row of the predictor's `search`.
 #' @noRd
 predictor_range <- function(predictor, plan, reach) {
-  logs <- stats::plogis(c(-reach, reach), log.p = TRUE)
-  ends <- link_of_logs(logs, rev(logs), predictor$link)
+  logs <- -log1p(exp(c(reach, -reach)))
+  ends <- link_of_logs(logs, logs[2:1], predictor$link)
   stretched <- plan$typical != 1 && any(typical_power(predictor, plan) != 1)
   if (!stretched) {
     return(list(lower = ends[[1L]], upper = ends[[2L]]))

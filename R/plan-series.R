@@ -13,14 +13,9 @@ yearly_series <- function(plan, name) {
   if (!is.null(rule$growth)) {
     return(growth_series(plan, name))
   }
-  cells <- which(plan$layout$cells$parameter == (rule$rest %||% name))
-  places <- yearly_places(plan, cells)
-  group <- place_groups(plan, cells, places)
-  occasion <- plan$study$occasion[places$t]
-  rows <- group_firsts(group_ids(list(group, occasion), length(group)))
-  rows <- rows[order(group[rows], occasion[rows])]
-  sites <- context_sites(plan, places$context[rows], places$cell[rows], "unit")
-  table <- series_table(as.character(group[rows]), occasion[rows], plan)
+  rows <- yearly_rows(plan, quantity_cells(plan, name))
+  sites <- context_sites(plan, rows$context, rows$cell, "unit")
+  table <- series_table(rows$group, rows$occasion, plan)
   columns <- if (is.null(rule)) parameter_predictor(plan, name)$columns else seq_len(plan$n_fixed)
   c(
     list(name = name, table = table, scale = "probability", columns = columns),
@@ -51,6 +46,17 @@ yearly_places <- function(plan, cells) {
   places
 }
 
+#' One of some places for each group of animals and occasion, in order
+#' @param places List from `yearly_places()`.
+#' @inheritParams yearly_places
+#' @return List by row of its `group` (a factor), real `occasion`, `context` and `cell`.
+#' @noRd
+yearly_rows <- function(plan, cells, places = yearly_places(plan, cells)) {
+  found <- list(group = place_groups(plan, cells, places), occasion = plan$study$occasion[places$t])
+  rows <- group_firsts(group_ids(found, length(places$t)))
+  lapply(c(found, places[c("context", "cell")]), `[`, rows[order(found$group[rows], found$occasion[rows])])
+}
+
 #' @inheritParams yearly_series
 #' @return A series of the population's growth.
 #' @noRd
@@ -61,17 +67,17 @@ growth_series <- function(plan, name) {
   others <- table[names(table) %in% names(plan$study$data$animals)]
   group <- group_labels(others, length(table[["time"]]))
   occasion <- match(table[["time"]], plan$study$data$labels)
-  series$table <- series_table(as.character(group), occasion, plan)
+  series$table <- series_table(group, occasion, plan)
   c(list(name = name, columns = seq_len(plan$n_fixed)), series)
 }
 
-#' @param group Character vector.
+#' @param group Factor.
 #' @param occasion Integer vector.
 #' @inheritParams check_series_names
 #' @return List: the `table` of a series.
 #' @noRd
 series_table <- function(group, occasion, plan) {
-  list(group = group, time = plan$study$data$labels[occasion], occasion = occasion)
+  list(group = as.character(group), time = plan$study$data$labels[occasion], occasion = occasion)
 }
 
 #' The groups of animals that formulas and conditions tell apart, time aside

@@ -44,15 +44,11 @@ removal_rates <- function(plan) {
   if (!any(removed)) {
     return(array(0, shape))
   }
-  events <- array(as.integer(set$events), dim(set$events))
-  seen <- which(events > 0L & events < 255L, arr.ind = TRUE)
-  t <- seen[, 1L]
-  h <- seen[, 2L]
-  by <- Map(
-    factor, list(t, 1L + (t > set$first[h] + 1L), events[seen] + 1L, group[h]), lapply(shape, seq_len)
-  )
+  seen <- list_encounters(plan_events(plan))
+  h <- seen$h
+  by <- Map(factor, list(seen$t, 2L - seen$new, seen$event + 1L, group[h]), lapply(shape, seq_len))
   caught <- tapply(set$weight[h], by, sum, default = 0)
-  lost <- tapply(set$weight[h] * (removed[h] & t == set$last[h] + 1L), by, sum, default = 0)
+  lost <- tapply(set$weight[h] * (removed[h] & seen$t == set$last[h] + 1L), by, sum, default = 0)
   overall <- apply(lost, 2:3, sum) / pmax(apply(caught, 2:3, sum), .Machine$double.xmin)
   ifelse(caught > 0, lost / caught, rep(overall, each = shape[[1L]]))
 }

@@ -101,12 +101,12 @@ cell_symbols <- c("state", "to", "class", "parameter")
 #' @return Character vector of "cell", "occasion", "age", "animal", "varying", "encounters" or `NA`.
 #' @noRd
 symbol_levels <- function(symbols, data) {
-  covariates <- list(occasion = data$occasions, animal = data$animals, varying = data$varying)
-  levels <- c(
-    rep.int("cell", length(cell_symbols)), rep.int(names(covariates), lengths(covariates)),
-    vapply(built_in_variables, `[[`, "", "level", USE.NAMES = FALSE)
+  known <- list(
+    cell = cell_symbols, occasion = names(data$occasions), animal = names(data$animals),
+    varying = names(data$varying)
   )
-  levels[match(symbols, c(cell_symbols, unlist(lapply(covariates, names)), names(built_in_variables)))]
+  levels <- c(rep.int(names(known), lengths(known)), built_in_levels, use.names = FALSE)
+  levels[match(symbols, c(known, names(built_in_levels), recursive = TRUE, use.names = FALSE))]
 }
 
 #' Times and ages that differ only by rounding are the same

@@ -29,6 +29,8 @@ built_in_variables <- list(
   })
 )
 
+built_in_levels <- vapply(built_in_variables, `[[`, "", "level")
+
 # Beside another variable these give way to a user's constant, so that `I(Time > session)` keeps its meaning.
 yielding_variables <- c("session", "recapture", "since_marking", "just_seen")
 
@@ -81,11 +83,14 @@ read_predictor <- function(spec, terms, study, layout) {
   origin <- list(
     spec = spec, scope = spec$scope, cells = cells, shifts = unique.default(layout$cells$shift[cells])
   )
-  groups <- Filter(length, lapply(terms$effects, read_group, origin = origin, study = study))
-  names(groups) <- vapply(groups, `[[`, "", "label")
-  slopes <- do.call(c, c(list(terms$variables), lapply(terms$effects, `[[`, "variables")), quote = TRUE)
-  variables <- c(Map(read_variable, slopes, names(slopes), list(origin), list(study)), groups)
-  terms$variables <- variables[!duplicated.default(names(variables))]
+  variables <- terms$variables
+  for (effect in terms$effects) variables[names(effect$variables)] <- effect$variables
+  groups <- lapply(terms$effects, read_group, origin = origin, study = study)
+  for (label in names(variables)) {
+    variables[[label]] <- read_variable(variables[[label]], label, origin, study)
+  }
+  for (group in groups[lengths(groups) > 0L]) variables[[group$label]] <- group
+  terms$variables <- variables
   c(terms, list(name = paste(spec$parameters, collapse = "+"), spec = spec, cells = cells))
 }
 
@@ -109,6 +114,11 @@ read_rule <- function(rule, study, layout) {
 origin_text <- function(origin) {
   if (is.null(origin$rule)) format_formula(origin$spec) else format_fixed(origin$rule)
 }
+
+#' @param variables List of variables, or of random effects.
+#' @return Character vector: their symbols.
+#' @noRd
+symbols_of <- function(variables) as.character(unlist(lapply(variables, `[[`, "symbols")))
 
 #' @param expr A call or symbol.
 #' @param label String.
@@ -135,9 +145,8 @@ read_variable <- function(expr, label, origin, study) {
 find_symbols <- function(expr, label, origin, study) {
   symbols <- all.vars(expr)
   levels <- symbol_levels(symbols, study$data)
-  constant <- symbols %in% setdiff(
-    intersect(yielding_variables, names(origin$scope)), names(all_covariates(study$data))
-  )
+  constant <- symbols %in% yielding_variables & symbols %in% names(origin$scope)
+  if (any(constant)) constant <- constant & !symbols %in% names(all_covariates(study$data))
   if (any(!is.na(levels) & !constant)) levels[constant] <- NA
   unknown <- symbols[is.na(levels) & !(symbols %in% names(origin$scope) & !all(is.na(levels)))]
   if (length(unknown) > 0L || length(symbols) == 0L) {
@@ -288,7 +297,7 @@ read_group <- function(effect, origin, study) {
 #' @noRd
 unusable_rows <- function(value) {
   bad <- if (is.numeric(value)) !is.finite(value) else is.na(value)
-  (which(bad) - 1L) %% NROW(value) + 1L
+  if (any(bad)) (which(bad) - 1L) %% NROW(value) + 1L else integer()
 }
 
 #' @inheritParams is_measurement

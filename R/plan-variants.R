@@ -32,7 +32,7 @@ fill_study <- function(study, covariates) {
     filled$log_width <- filled$log_width + part$log_widths[1L + absent]
     filled$far <- filled$far | replace(absent, absent, part$form == "normal" & value > 1L)
   }
-  study$scan <- lapply(study$scan, function(x) if (is.matrix(x)) x[, real, drop = FALSE] else x[real])
+  study$scan <- history_spans(study$scan, real)
   c(replace(study, c("data", "row"), list(data, study$row[real])), filled)
 }
 
@@ -77,8 +77,8 @@ gather_variants <- function(plan, study) {
   history_of <- match(id, id[record])
   records <- split(seq_along(filled$real), filled$real)
   plan$variants <- list(histories = set, features = plan$features, kind = kind, records = unname(records))
-  plan$histories <- c(lapply(set[c("first", "last", "end", "limit", "profile")], `[`, history), list(
-    events = set$events[, history, drop = FALSE], record = record, history_of = history_of,
+  plan$histories <- c(history_spans(set, history), list(
+    profile = set$profile[history], record = record, history_of = history_of,
     weight = unname(weighted_tally(history_of, study$data$freq, length(record)))
   ))
   plan$features <- feature_rows(plan$features, history)
@@ -114,8 +114,8 @@ with_variant_histories <- function(plan) {
   like <- plan$variants$histories$history_of[variant]
   profile <- plan$variants$histories$profile[like]
   sorted <- order(profile, set$end[of], set$first[of], method = "radix")
-  plan$histories <- c(lapply(set[c("first", "last", "end", "limit", "record")], `[`, of[sorted]), list(
-    events = set$events[, of[sorted], drop = FALSE], profile = profile[sorted], variant = variant[sorted],
+  plan$histories <- c(history_spans(set, of[sorted]), list(
+    record = set$record[of[sorted]], profile = profile[sorted], variant = variant[sorted],
     weight = (set$weight / lengths(records))[of[sorted]], supposed = (lengths(records) > 1L)[of[sorted]]
   ))
   plan$features <- feature_rows(plan$variants$features, like[sorted])

@@ -38,11 +38,13 @@ coef.multievent_ml <- function(object, ...) {
 vcov.multievent_ml <- function(object, ...) {
   warn_of_dots(...)
   names <- names(stats::coef(object))
-  jacobian <- coefficient_quantity(fit_plan(object))$gradient
-  covariance <- sampling_covariance(object, jacobian(fit_point(object)))
-  open <- Reduce(`|`, undetermined(object, jacobian))
-  for (name in distribution_names(fit_plan(object))) {
-    open[names == name] <- judge_quantity(object, plan_quantity(fit_plan(object), name))$status != "estimated"
+  plan <- fit_plan(object)
+  jacobian <- coefficient_quantity(plan)$gradient
+  slopes <- jacobian(fit_point(object))
+  covariance <- sampling_covariance(object, slopes)
+  open <- Reduce(`|`, undetermined(object, jacobian, slopes))
+  for (name in distribution_names(plan)) {
+    open[names == name] <- judge_quantity(object, plan_quantity(plan, name))$status != "estimated"
   }
   covariance[open, ] <- covariance[, open] <- NA
   `dimnames<-`(covariance, list(names, names))
