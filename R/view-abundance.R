@@ -1,7 +1,8 @@
 # Printing and plotting abundance.
 
+#' Has a table kept all that `abundance()` gave it, rows apart?
 #' @param x Data frame.
-#' @return Flag: has it kept all that `abundance()` gave it, rows apart?
+#' @return Flag.
 #' @noRd
 is_whole_abundance <- function(x) is.list(attr(x, "method")) && all(abundance_columns %in% names(x))
 
@@ -15,23 +16,16 @@ print.multievent_abundance <- function(x, ...) {
   warn_of_dots(...)
   method <- attr(x, "method")
   source <- if (method$mcmc) " posterior draws" else " bootstrap replicates"
-  cat(
+  intervals <- paste0(", with ", 100 * method$level, "% intervals")
+  say_line(
     if (isTRUE(method$census)) "Abundance" else "Abundance (Horvitz-Thompson)",
-    if (isTRUE(method$census) && !method$mcmc) paste0(", with ", 100 * method$level, "% intervals"),
-    if (method$used > 0L) paste0(", with ", 100 * method$level, "% intervals from ", method$used, source),
-    if (method$failed > 0L) paste0("; ", method$failed, " more failed"), "\n\n",
-    sep = ""
+    if (isTRUE(method$census) && !method$mcmc) intervals,
+    if (method$used > 0L) paste0(intervals, " from ", method$used, source),
+    if (method$failed > 0L) paste0("; ", method$failed, " more failed"), "\n"
   )
   table <- as.data.frame(x)
   table$caught <- round(table$caught, 1L)
-  table$status[table$status == "estimated"] <- NA
-  table <- table[names(table) == "estimate" | !vapply(table, function(column) all(is.na(column)), NA)]
-  for (name in intersect(c("estimate", "se", "lower", "upper", "status"), names(table))) {
-    column <- table[[name]]
-    text <- if (is.numeric(column)) ifelse(column < 1e7, sprintf("%.1f", column), sprintf("%.1e", column))
-    table[[name]] <- replace(text %||% column, is.na(column), "")
-  }
-  print(table, row.names = FALSE)
+  print_table(table, places = c(estimate = 1L, se = 1L, lower = 1L, upper = 1L))
   invisible(x)
 }
 

@@ -24,12 +24,9 @@ plot.multievent_comparison <- function(x, most = 20L, ...) {
   }
   shown <- x[utils::head(order(-x$weight, na.last = NA), check_count(most, "most")), , drop = FALSE]
   y <- -seq_len(nrow(shown))
-  layers <- list(
-    new_layer("rect", 0, y - 0.35, shown$weight, y + 0.35),
-    new_layer(
-      "text", shown$weight, y, label = sprintf(" %.2f", shown$weight), col = "black", adj = 0, cex = 0.8
-    )
-  )
+  bars <- new_layer("rect", 0, y - 0.35, shown$weight, y + 0.35)
+  weights <- sprintf(" %.2f", shown$weight)
+  layers <- list(bars, new_layer("text", shown$weight, y, label = weights, col = "black", adj = 0, cex = 0.8))
   panel <- new_panel(
     layers, paste(attr(x, "criterion") %||% "Model", "weight"),
     xlim = c(0, 1.15 * max(shown$weight)), yticks = new_ticks(shorten(shown$model, 50L), y),
@@ -47,21 +44,14 @@ plot.multievent_average <- function(x, ..., type = "estimates", along = NULL, co
   if (is.null(study) || !all(c("parameter", result_columns) %in% names(x))) {
     abort("argument", "This table has lost columns that average_models() gave it.")
   }
-  choices <- list(along = along, colour_by = colour_by, panel_by = panel_by)
-  if (type == "forest") warn_of_idle(choices, type)
+  choices <- acting_choices(type, along = along, colour_by = colour_by, panel_by = panel_by)
   check_choices(choices, names(label_columns(x)))
   free <- as.data.frame(x)[x$status != "fixed", , drop = FALSE]
-  if (nrow(free) == 0L) abort("argument", "There is nothing to plot: these parameters are all fixed.")
-  tables <- unname(split(free, factor(free$parameter, survival_first(study$model)), drop = TRUE))
-  if (type == "forest") {
-    return(show_picture(list(estimates_forest(tables, study$model)), x, ...))
-  }
-  panels <- lapply(tables, function(table) {
-    many <- Filter(
-      function(x) is.numeric(x) && length(unique(x)) > most_shared_values, telling_columns(table)
-    )
-    attr(table, "curve") <- utils::head(intersect(along %||% names(many), names(many)), 1L)
-    estimate_panels(table, study$model, study, choices)
+  tables <- split(free, factor(free$parameter, survival_first(study$model)), drop = TRUE)
+  tables <- lapply(tables, function(table) {
+    counts <- lengths(lapply(Filter(is.numeric, telling_columns(table)), unique))
+    many <- names(which(counts > most_shared_values))
+    structure(table, curve = utils::head(intersect(along %||% many, many), 1L))
   })
-  show_picture(do.call(c, panels), x, ...)
+  show_picture(estimates_picture(tables, type, study$model, study, choices), x, ...)
 }

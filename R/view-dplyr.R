@@ -74,8 +74,9 @@ record_table <- function(data, fields = record_fields) {
   covariate_frame(c(fields, covariates), length(data$freq))
 }
 
+#' Give a table the number of each row, as `.record`
 #' @param table Data frame.
-#' @return `table`, with the number of each row as `.record`.
+#' @return Data frame.
 #' @noRd
 numbered <- function(table) `[[<-`(table, ".record", value = seq_len(nrow(table)))
 

@@ -81,9 +81,9 @@ as_ggplot <- function(panels, value, given) {
   )
 }
 
+#' A name for each series that has a look of its own
 #' @param panel List from `new_panel()`.
-#' @return Character vector: a name for each series that has a look of its own. Those that start with a
-#'   space stay out of the legend.
+#' @return Character vector. Names that start with a space stay out of the legend.
 #' @noRd
 series_keys <- function(panel) {
   series <- panel$series
@@ -203,8 +203,9 @@ ggplot_layer <- function(kind, table, look, plain, keyed) {
   )))
 }
 
+#' The scales that give each series its look
 #' @inheritParams facet_layers
-#' @return List of the scales that give each series its look.
+#' @return List of ggplot2's scales.
 #' @noRd
 series_scales <- function(keys, marks) {
   shown <- !all(startsWith(as.character(keys), " "))

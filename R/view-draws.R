@@ -111,7 +111,7 @@ named_rvars <- function(x, ...) {
   variable <- sub("\\[.*", "", colnames(draws))
   columns <- split(colnames(draws), factor(variable, unique(variable)))
   posterior::as_draws_rvars(lapply(columns, function(columns) {
-    inside <- sub("^[^[]*\\[(.*)\\]$", "\\1", columns)
+    inside <- in_brackets(columns)
     # A coefficient's name may hold commas of its own.
     labels <- do.call(rbind, if (is_mcmc(x)) as.list(inside) else strsplit(inside, ",", fixed = TRUE))
     by <- lapply(seq_len(ncol(labels)), function(k) factor(labels[, k], unique(labels[, k])))

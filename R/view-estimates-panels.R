@@ -3,17 +3,31 @@
 # More series than this in one panel hide each other.
 most_series <- 4L
 
-#' The panels of one parameter
-#' @param table Data frame: its estimates, as from `plotted_estimates()`.
+#' The panels of some parameters, without their fixed values
+#' @param tables List of data frames: the estimates of each, as from `plotted_estimates()`.
+#' @param type String: "estimates" or "forest".
 #' @param model A model.
 #' @param data Histories, or their `times`, `labels` and `unit`.
 #' @param choices Named list: the user's `along`, `colour_by` and `panel_by`.
 #' @return List of panels.
 #' @noRd
+estimates_picture <- function(tables, type, model, data, choices) {
+  if (length(tables) == 0L) abort("argument", "There is nothing to plot: these parameters are all fixed.")
+  tables <- lapply(unname(tables), function(table) table[table$status != "fixed", , drop = FALSE])
+  switch(type,
+    forest = list(estimates_forest(tables, model)),
+    estimates = do.call(c, lapply(tables, estimate_panels, model, data, choices))
+  )
+}
+
+#' The panels of one parameter
+#' @param table Data frame: its estimates.
+#' @inheritParams estimates_picture
+#' @return List of panels.
+#' @noRd
 estimate_panels <- function(table, model, data, choices) {
   curve <- attr(table, "curve")
   held <- attr(table, "held")
-  table <- table[table$status != "fixed", , drop = FALSE]
   columns <- telling_columns(table)
   roles <- variable_roles(columns, choices, curve)
   axis <- panel_axis(columns, roles$along, data, nrow(table))
@@ -36,27 +50,21 @@ estimate_panels <- function(table, model, data, choices) {
   })
 }
 
+#' Say what values a picture is drawn at
 #' @param held Named list of single values.
-#' @return String that says what a picture is drawn at, or `NULL`.
+#' @return String, or `NULL`.
 #' @noRd
 held_note <- function(held) if (length(held) > 0L) paste("at", value_labels(held, 1L))
 
+#' The variables that vary, less those that a term such as `I(Age > 0)` stands for
 #' @param table Data frame of estimates.
-#' @return Named list: the columns that say what each row is for.
-#' @noRd
-label_columns <- function(table) {
-  columns <- as.list(table)[!names(table) %in% c("parameter", result_columns, "support", "occasions")]
-  Filter(function(column) !all(is.na(column)), columns)
-}
-
-#' @inheritParams label_columns
-#' @return Named list: the variables that vary, less those that a term such as `I(Age > 0)` stands for.
+#' @return Named list.
 #' @noRd
 telling_columns <- function(table) {
-  columns <- Filter(function(column) length(unique(column)) > 1L, label_columns(table))
-  made <- grepl("(", names(columns), fixed = TRUE)
+  columns <- varying(label_columns(table))
+  made <- is_term(names(columns))
   within <- vapply(names(columns), function(name) any(grepl(name, names(columns)[made], fixed = TRUE)), NA)
-  counts <- vapply(columns, function(column) length(unique(column)), 0L)
+  counts <- lengths(lapply(columns, unique))
   columns[made | !within | counts > max(0L, counts[made])]
 }
 
@@ -75,7 +83,7 @@ variable_roles <- function(columns, choices, curve) {
   left <- setdiff(names(columns), unlist(roles))
   dated <- c("time", "Time", "cohort")
   roles$along <- utils::head(c(roles$along, curve, intersect(dated, left), rev(left)), 1L)
-  count <- function(names) max(1L, group_ids(columns[names], max(0L, lengths(columns))))
+  count <- function(names) count_distinct(columns[names])
   # A variable that the placed ones decide needs no place of its own.
   placed <- unlist(roles)
   for (name in left[order(!left %in% dated)]) {
@@ -102,18 +110,11 @@ panel_axis <- function(columns, along, data, n) {
   if (length(along) == 0L) {
     return(list(title = "", x = rep(1, n), ticks = new_ticks(character()), margin = c(-0.5, 0.5)))
   }
-  x <- switch(along,
-    Time = columns[[along]] + data$times[[1L]],
-    time = ,
-    cohort = data$times[match(columns[[along]], data$labels)],
-    columns[[along]]
-  )
-  title <- switch(along,
-    Time = ,
-    time = time_title(x),
-    to = "Destination",
-    capitalised(chartr("_", " ", term_title(along)))
-  )
+  x <- columns[[along]]
+  if (along == "Time") x <- x + data$times[[1L]]
+  if (along %in% c("time", "cohort")) x <- data$times[match(x, data$labels)]
+  title <- if (along == "to") "Destination" else capitalised(chartr("_", " ", term_title(along)))
+  if (along %in% c("time", "Time")) title <- time_title(x)
   if (is.numeric(x)) {
     return(list(title = title, x = x, margin = c(-0.2, 0.2) * min(diff(sort(unique(x))))))
   }
@@ -135,44 +136,37 @@ forest_panel <- function(table, labels, behind, ...) {
 }
 
 #' The forest plot of some parameters
-#' @param tables List of data frames: the estimates of each.
-#' @inheritParams estimate_panels
+#' @inheritParams estimates_picture
 #' @return A panel.
 #' @noRd
 estimates_forest <- function(tables, model) {
   notes <- unique(unlist(lapply(tables, function(table) held_note(attr(table, "held")))))
-  tables <- lapply(tables, function(table) table[table$status != "fixed", , drop = FALSE])
   labels <- unlist(lapply(tables, function(table) {
     values <- value_labels(telling_columns(table), nrow(table), moves = "to" %in% names(table))
     paste0(parameter_titles(table$parameter, model), ifelse(values == "", "", ", "), values)
   }))
   table <- stack_tables(lapply(tables, `[`, result_columns))
-  forest_panel(
-    table, labels, list(), xlab = "Estimate", xlim = c(0, axis_top(table)),
-    note = c(notes, status_notes(table$status))
-  )
+  note <- c(notes, status_notes(table$status))
+  forest_panel(table, labels, list(), xlab = "Estimate", xlim = c(0, axis_top(table)), note = note)
 }
 
 #' Draw the forest plot of a fit's coefficients
-#' @inheritParams plot_fit
+#' @inheritParams plot_estimates
 #' @return The rows of `tidy()` that were drawn, invisibly.
 #' @noRd
 plot_coefficients <- function(fit, parameter, level, ...) {
-  model <- fit_model(fit)
+  check_quantity_names(parameter, fit_plan(fit))
   table <- tidy(fit, conf.level = level)
-  owner <- sub("\\[.*", "", table$term)
-  own <- vapply(strsplit(owner, "[+ ]+"), function(names) any(names %in% (parameter %||% names)), NA)
-  shown <- own & !endsWith(table$term, "[(Intercept)]")
-  if (!any(shown)) abort("argument", "There is nothing to plot: no coefficient here but intercepts.")
-  table <- `rownames<-`(table[shown, , drop = FALSE], NULL)
-  terms <- vapply(table$term, column_title, "", model)
-  rows <- list(
-    estimate = table$estimate, lower = table$conf.low, upper = table$conf.high,
-    status = status_of(open = is.na(table$std.error))
-  )
-  note <- if (anyNA(table$std.error)) paste(sum(is.na(table$std.error)), "not determined, left out")
+  owners <- strsplit(sub("\\[.*", "", table$term), "[+ ]+")
+  own <- vapply(owners, function(names) is.null(parameter) || any(names %in% parameter), NA)
+  table <- `rownames<-`(table[own & !endsWith(table$term, "[(Intercept)]"), ], NULL)
+  if (nrow(table) == 0L) abort("argument", "There is nothing to plot: no coefficient here but intercepts.")
+  open <- is.na(table$std.error)
   panel <- forest_panel(
-    rows, terms, list(rule_layer(0)), xlab = "Effect, on the scale of the link", note = note
+    c(table, list(lower = table$conf.low, upper = table$conf.high, status = status_of(open = open))),
+    vapply(table$term, column_title, "", fit_model(fit)), list(rule_layer(0)),
+    xlab = "Effect, on the scale of the link",
+    note = if (any(open)) paste(sum(open), "not determined, left out")
   )
   show_picture(list(panel), table, ...)
 }

@@ -1,6 +1,10 @@
 # Plots of a fit: which picture, and the estimates that it needs.
 
-fit_pictures <- c("estimates", "forest", "coefficients", "diagram")
+# The pictures of any fit, and the arguments that act in each.
+fit_pictures <- list(
+  estimates = c("parameter", "along", "colour_by", "panel_by", "at"), forest = c("parameter", "at"),
+  coefficients = "parameter", diagram = "at"
+)
 
 #' Plot a fit
 #'
@@ -49,61 +53,54 @@ fit_pictures <- c("estimates", "forest", "coefficients", "diagram")
 #' plot(fit, type = "diagram")
 plot.multievent_ml <- function(x, parameter = NULL, level = 0.95, ..., type = "estimates", along = NULL,
                                colour_by = NULL, panel_by = NULL, at = NULL) {
-  choices <- list(along = along, colour_by = colour_by, panel_by = panel_by, at = at)
-  plot_fit(x, parameter, level, check_choice(type, "type", fit_pictures), choices, ...)
+  type <- check_choice(type, "type", names(fit_pictures))
+  level <- check_level(level)
+  choices <- acting_choices(
+    type, parameter = parameter, along = along, colour_by = colour_by, panel_by = panel_by, at = at
+  )
+  switch(type,
+    diagram = plot_fitted_diagram(x, choices$at, level, ...),
+    coefficients = plot_coefficients(x, parameter, level, ...),
+    plot_estimates(x, parameter, level, type, choices[names(choices) != "parameter"], ...)
+  )
 }
 
-#' Draw any of the `fit_pictures`
+#' Keep the arguments that act in a type of picture, and warn of the others
+#' @param type String.
+#' @param ... Named arguments, `NULL` where they were not given.
+#' @return Named list.
+#' @noRd
+acting_choices <- function(type, ...) {
+  given <- Filter(Negate(is.null), list(...))
+  idle <- setdiff(names(given), fit_pictures[[type]])
+  if (length(idle) > 0L) warn("argument", listed(idle), " has no effect with `type = \"", type, "\"`.")
+  given[!names(given) %in% idle]
+}
+
+#' Draw a fit's estimates, in panels or as a forest plot
 #' @param fit A fit of either kind.
-#' @param choices Named list: `along`, `colour_by`, `panel_by` and `at`.
+#' @param choices Named list: any of `along`, `colour_by`, `panel_by` and `at`.
 #' @inheritParams plot.multievent_ml
 #' @return As `plot.multievent_ml()`.
 #' @noRd
-plot_fit <- function(fit, parameter, level, type, choices, ...) {
+plot_estimates <- function(fit, parameter, level, type, choices, ...) {
   plan <- fit_plan(fit)
-  level <- check_level(level)
-  used <- switch(type, estimates = names(choices), coefficients = character(), "at")
-  warn_of_idle(choices[!names(choices) %in% used], type)
-  choices <- choices[used]
-  if (type == "diagram") {
-    warn_of_idle(list(parameter = parameter), type)
-    return(plot_fitted_diagram(fit, choices$at, level, ...))
-  }
-  wanted <- check_quantity_names(parameter, plan)
-  if (type == "coefficients") {
-    return(plot_coefficients(fit, parameter, level, ...))
-  }
-  reached <- lapply(stats::setNames(nm = wanted), function(name) plan_quantity(plan, name)$table)
+  wanted <- stats::setNames(nm = check_quantity_names(parameter, plan))
+  reached <- lapply(wanted, function(name) plan_quantity(plan, name)$table)
   check_choices(choices, unlist(lapply(reached, names)))
-  if (is.null(parameter) && !is.null(choices$along)) {
-    reached <- Filter(function(table) choices$along %in% names(table), reached)
-  }
+  if (is.null(parameter)) reached <- Filter(function(table) all(choices$along %in% names(table)), reached)
   tables <- Map(function(table, name) {
     plotted_estimates(fit, name, table, level, choices, curves = type == "estimates")
   }, reached, names(reached))
   tables <- Filter(function(table) any(table$status != "fixed"), tables)
-  if (length(tables) == 0L) abort("argument", "There is nothing to plot: these parameters are all fixed.")
   first <- intersect(parameter %||% survival_first(plan_model(plan)), names(tables))
-  panels <- if (type == "forest") {
-    list(estimates_forest(unname(tables[first]), plan_model(plan)))
-  } else {
-    do.call(c, lapply(tables[first], estimate_panels, plan_model(plan), plan_data(plan), choices))
-  }
+  panels <- estimates_picture(tables[first], type, plan_model(plan), plan_data(plan), choices)
   show_picture(panels, stack_tables(unname(tables), last = result_columns), ...)
-}
-
-#' Say which arguments do nothing in a type of picture
-#' @param arguments Named list, with `NULL` for those that were not given.
-#' @param type String.
-#' @noRd
-warn_of_idle <- function(arguments, type) {
-  given <- names(Filter(Negate(is.null), arguments))
-  if (length(given) > 0L) warn("argument", listed(given), " has no effect with `type = \"", type, "\"`.")
 }
 
 #' Refuse choices that name no variable of the picture, or one twice
 #' @param known Character vector: the variables.
-#' @inheritParams plot_fit
+#' @inheritParams plot_estimates
 #' @noRd
 check_choices <- function(choices, known) {
   at <- choices$at
@@ -112,23 +109,20 @@ check_choices <- function(choices, known) {
   }
   if (length(choices$along) > 1L) abort("argument", "`along` must name one variable.")
   choices$at <- names(at)
+  variables <- if (length(known) > 0L) listed(unique(known), 20L) else "nothing"
   for (argument in names(Filter(length, choices))) {
     unknown <- if (is.character(choices[[argument]])) setdiff(choices[[argument]], known) else "that"
     if (length(unknown) > 0L) {
       abort(
-        "argument", "`", argument,
-        "` must name, in quotes, variables that the estimates vary by. They vary by ",
-        if (length(known) > 0L) listed(unique(known), 20L) else "nothing", ", and not by ", listed(unknown),
-        "."
+        "argument", "`", argument, "` must name, in quotes, variables that the estimates vary by. ",
+        "They vary by ", variables, ", and not by ", listed(unknown), "."
       )
     }
   }
   placed <- unlist(choices[c("along", "colour_by", "panel_by")])
   if (anyDuplicated(placed)) {
-    abort(
-      "argument", listed(placed[duplicated(placed)]),
-      " can go in only one of `along`, `colour_by` and `panel_by`."
-    )
+    twice <- listed(placed[duplicated(placed)])
+    abort("argument", twice, " can go in only one of `along`, `colour_by` and `panel_by`.")
   }
 }
 
@@ -136,7 +130,7 @@ check_choices <- function(choices, known) {
 #' @param name String: a quantity.
 #' @param reached Named list: the variables of its `estimates()`.
 #' @param curves Flag: may a covariate be drawn as a curve?
-#' @inheritParams plot_fit
+#' @inheritParams plot_estimates
 #' @return Data frame. Its attribute `curve` names the covariate of a curve, and `held` has the values that
 #'   other variables were set to.
 #' @noRd
@@ -146,16 +140,17 @@ plotted_estimates <- function(fit, name, reached, level, choices, curves) {
   reached <- reached[!names(reached) %in% made]
   at <- as.list(choices$at)[intersect(names(choices$at), names(reached))]
   along <- intersect(choices$along, names(reached))
+  apart <- c(choices$colour_by, choices$panel_by)
   if (length(along) == 0L && curves && !any(c("time", "Time") %in% setdiff(names(reached), names(at)))) {
-    along <- setdiff(feature_range(plan, name)$symbol, c(choices$colour_by, choices$panel_by, names(at)))
+    along <- setdiff(feature_range(plan, name)$symbol, c(apart, names(at)))
   }
-  measured <- measured_values(plan, name, reached, made, c(along, choices$colour_by, choices$panel_by))
+  measured <- measured_values(plan, name, reached, made, c(along, apart))
   curve <- intersect(along, names(measured))
   for (variable in setdiff(names(measured), names(at))) {
     values <- measured[[variable]]
     at[[variable]] <- if (variable %in% curve) {
       seq(min(values), max(values), length.out = 50L)
-    } else if (variable %in% c(choices$colour_by, choices$panel_by)) {
+    } else if (variable %in% apart) {
       unique(signif(stats::quantile(values, c(0.1, 0.5, 0.9), names = FALSE), 3L))
     } else if (length(curve) > 0L && length(unique(reached[[variable]])) > 2L) {
       signif(mean(unique(reached[[variable]])), 4L)
@@ -179,10 +174,7 @@ measured_values <- function(plan, name, reached, made, placed) {
   numbers <- names(Filter(is.numeric, reached))
   if ("time" %in% names(reached)) numbers <- setdiff(numbers, occasion_variables(plan))
   numbers <- setdiff(numbers, setdiff(term_title(made), feature_range(plan, name)$symbol))
-  if (!any(numbers %in% placed)) {
-    return(list())
-  }
-  frame <- quantity_frame(plan, name)
+  frame <- if (any(numbers %in% placed)) quantity_frame(plan, name)
   Filter(function(values) length(unique(values)) > 2L, frame[intersect(numbers, names(frame))])
 }
 
@@ -192,8 +184,7 @@ measured_values <- function(plan, name, reached, made, placed) {
 #' @return Data frame: those rows that have an estimate.
 #' @noRd
 picture_grid <- function(plan, name, reached, at) {
-  implied <- c(if ("time" %in% names(at)) occasion_variables(plan), "Age"["age" %in% names(at)])
-  others <- reached[!names(reached) %in% c(names(at), implied)]
+  others <- reached[!names(reached) %in% settled_variables(plan, at)]
   grid <- expand.grid(lapply(at, unique), KEEP.OUT.ATTRS = FALSE, stringsAsFactors = FALSE)
   if (length(others) > 0L) grid <- merge(grid, unique(new_frame(others)))[union(names(others), names(at))]
   rows <- grid_quantity(plan, name, grid)$rows
@@ -203,4 +194,12 @@ picture_grid <- function(plan, name, reached, at) {
     if (length(lost) > 0L) plan_quantity(plan, name, grid[lost, , drop = FALSE])
   }
   grid[rows, , drop = FALSE]
+}
+
+#' The variables that have been given values, and those that follow from them
+#' @inheritParams picture_grid
+#' @return Character vector.
+#' @noRd
+settled_variables <- function(plan, at) {
+  c(names(at), if ("time" %in% names(at)) occasion_variables(plan), if ("age" %in% names(at)) "Age")
 }

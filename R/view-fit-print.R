@@ -25,54 +25,59 @@ print.multievent_ml <- function(x, ...) {
 print.summary.multievent_fit <- function(x, ...) {
   warn_of_dots(...)
   if (is_mcmc(x$fit)) print_mcmc_header(x$fit) else print_ml_header(x$fit, x$estimates)
-  cat("\nCoefficients, on the scale of the link\n")
-  print(format_coefficients(x$coefficients), quote = FALSE, right = TRUE)
+  table <- as.data.frame(x$coefficients)
+  # A small error needs more decimals.
+  needed <- pmin(pmax(3, 1 - floor(log10(table[[2L]])), na.rm = TRUE), 10)
+  places <- lapply(table, function(column) 3L)
+  places[1:4] <- list(needed)
+  places[names(table) == "z"] <- 2L
+  places[grepl("ess", names(table))] <- 0L
+  print_table(table, "Coefficients, on the scale of the link", places, row_names = TRUE)
   print_estimates(x$estimates, order(match(x$estimates$parameter, survival_first(fit_model(x$fit)))))
   invisible(x)
 }
 
+#' Print what was fitted to what, and the notices of planning
 #' @param fit A fit of either kind.
 #' @param method String.
 #' @noRd
 print_fit_title <- function(fit, method) {
   fields <- fit_fields(fit)
-  cat(model_titles[[fields$model$kind]], ", fitted by ", method, "\n", sep = "")
-  cat(paste0("  ", formula_lines(fields$model), "\n"), sep = "")
-  count <- format(sum(fields$data$freq), big.mark = ",", scientific = FALSE)
-  cat("Data: ", count, " histories over ", length(fields$data$times), " occasions\n", sep = "")
+  data <- fields$data
   plan <- fit_plan(fit)
-  notes <- c(unit_note(plan), vapply(plan_notices(plan), conditionMessage, ""), fields[["dropped"]]$note)
-  if (length(notes) > 0L) writeLines(strwrap(notes, exdent = 2L))
+  say_line(model_titles[[fields$model$kind]], ", fitted by ", method)
+  writeLines(paste0("  ", formula_lines(fields$model)))
+  say_line("Data: ", format_count(sum(data$freq)), " histories over ", length(data$times), " occasions")
+  say_notes(c(unit_note(plan), vapply(plan_notices(plan), conditionMessage, ""), fields[["dropped"]]$note))
 }
 
+#' Print an ML fit's title, its likelihood, and whether to trust it
 #' @param fit An ML fit.
 #' @param table Its estimates.
 #' @noRd
 print_ml_header <- function(fit, table) {
   print_fit_title(fit, "maximum likelihood")
   n <- length(fit$coefficients)
-  cat(sprintf(
-    "Deviance %.3f, AIC %.3f, with %d coefficient%s%s\n", -2 * fit$loglik, 2 * (fit$rank - fit$loglik), n,
-    if (n == 1L) "" else "s", if (fit$rank < n) sprintf(", of which %d identifiable", fit$rank) else ""
-  ))
+  say_line(
+    sprintf("Deviance %.3f, AIC %.3f, with ", -2 * fit$loglik, 2 * (fit$rank - fit$loglik)),
+    count_of(n, "coefficient"), if (fit$rank < n) paste(", of which", fit$rank, "identifiable")
+  )
   if (fit$settings$max_iterations == 0L) {
-    return(cat("There was no search: these are the coefficients that were given\n"))
+    return(say_line("There was no search: these are the coefficients that were given"))
   }
   n_best <- sum(fit$starts$deviance < -2 * fit$loglik + same_deviance)
-  n_starts <- nrow(fit$starts)
-  cat(n_best, "of", n_starts, if (n_starts == 1L) "start" else "starts", "reached the best value")
-  if (n_best == 1L && n_starts > 1L) cat(": there may be a better one, so try more `starts`")
-  cat("\n")
-  if (fit$c_hat != 1) cat("Standard errors allow for c-hat = ", signif(fit$c_hat, 3L), "\n", sep = "")
-  if (!fit$converged) cat("THE SEARCH DID NOT END AT A MAXIMUM: the estimates cannot be trusted\n")
+  doubt <- if (n_best == 1L && nrow(fit$starts) > 1L) ": there may be a better one, so try more `starts`"
+  say_line(n_best, " of ", count_of(nrow(fit$starts), "start"), " reached the best value", doubt)
+  if (fit$c_hat != 1) say_line("Standard errors allow for c-hat = ", signif(fit$c_hat, 3L))
+  if (!fit$converged) say_line("THE SEARCH DID NOT END AT A MAXIMUM: the estimates cannot be trusted")
   notes <- c(boundary = "On the boundary", "not identifiable" = "Not identifiable, so arbitrary")
   for (status in intersect(names(notes), table$status)) {
-    counts <- table(factor(table$parameter, unique(table$parameter))[table$status == status], exclude = NULL)
-    counts <- counts[counts > 0L]
-    cat(notes[[status]], ": ", paste(counts, "of", names(counts), collapse = ", "), "\n", sep = "")
+    counts <- rle(table$parameter[table$status == status])
+    say_line(notes[[status]], ": ", toString(paste(counts$lengths, "of", counts$values)))
   }
 }
 
+#' Print the parameters of a fit's random effects and missing covariates
 #' @inheritParams print_fit_title
 #' @noRd
 print_distributions <- function(fit) {
@@ -82,8 +87,8 @@ print_distributions <- function(fit) {
     "Covariates that some animals lack" = setdiff(distribution_names(plan), spread_names(plan))
   )
   for (title in names(Filter(length, groups))) {
-    cat("\n", title, "\n", sep = "")
-    print(format_estimates(estimates(fit, groups[[title]])), row.names = FALSE, right = FALSE)
+    table <- estimates(fit, groups[[title]])
+    print_table(table, title, estimate_places(table, 3L))
   }
 }
 
@@ -108,44 +113,13 @@ printed_rows <- function(table, model) {
 print_estimates <- function(table, rows) {
   if (length(rows) > 0L) {
     cat("\n")
-    print(format_estimates(table[rows, , drop = FALSE]), row.names = FALSE, right = FALSE)
+    print_table(table[rows, ], places = estimate_places(table[rows, ], 3L), digits = 4L)
   }
   free <- table$status != "fixed"
-  counts <- rowsum(0 + cbind(free & !seq_along(free) %in% rows, free), table$parameter, reorder = FALSE)
-  counts <- counts[counts[, 1L] > 0, , drop = FALSE]
-  if (nrow(counts) > 0L) {
-    part <- ifelse(counts[, 1L] < counts[, 2L], paste(counts[, 1L], "of the "), "")
-    cat("\nNot shown: ", toString(paste0(part, counts[, 2L], " values of ", rownames(counts))), sep = "")
-    cat(". See estimates().\n")
-  }
-}
-
-#' @inheritParams printed_rows
-#' @return Data frame of text, with blanks for what does not apply.
-#' @noRd
-format_estimates <- function(table) {
-  numbers <- decimals_of(table, 3L)
-  table$status[table$status == "estimated"] <- NA
-  known <- !vapply(table, function(column) all(is.na(column)), NA)
-  table[] <- lapply(
-    table, function(column) replace(as.character(format(column, digits = 4L)), is.na(column), "")
-  )
-  table[names(numbers)] <- numbers
-  table[known]
-}
-
-#' @param coefficients Double matrix from `summary()`.
-#' @return Character matrix, with three decimals, or more for a small error, and blanks for what is missing.
-#' @noRd
-format_coefficients <- function(coefficients) {
-  places <- pmin(pmax(3, 1 - floor(log10(coefficients[, 2L])), na.rm = TRUE), 10)
-  places <- array(places, dim(coefficients), dimnames(coefficients))
-  places[, -(1:4)] <- 3
-  places[, colnames(places) == "z"] <- 2
-  places[, grepl("ess", colnames(places))] <- 0
-  text <- replace(places, TRUE, sprintf("%.*f", as.integer(places), coefficients))
-  text[which(coefficients < 0.001 & colnames(text)[col(text)] == "p_value")] <- "<0.001"
-  replace(text, is.na(coefficients), "")
+  counts <- rowsum(0 + cbind(hidden = replace(free, rows, FALSE), free), table$parameter, reorder = FALSE)
+  part <- ifelse(counts[, "hidden"] < counts[, "free"], paste(counts[, "hidden"], "of the "), "")
+  hidden <- paste0(part, counts[, "free"], " values of ", rownames(counts))[counts[, "hidden"] > 0]
+  if (length(hidden) > 0L) say_line("\nNot shown: ", toString(hidden), ". See estimates().")
 }
 
 #' @rdname mcmc-methods
@@ -159,32 +133,25 @@ print.multievent_mcmc <- function(x, ...) {
   invisible(x)
 }
 
-#' @inheritParams top_draws
+#' Print an MCMC fit's title, and whether to trust its draws and its priors
+#' @param fit An MCMC fit.
 #' @noRd
 print_mcmc_header <- function(fit) {
-  settings <- fit_fields(fit, "mcmc")$settings
+  fields <- fit_fields(fit, "mcmc")
+  settings <- fields$settings
   print_fit_title(fit, if (settings$prior_only) "MCMC, from THE PRIOR ALONE" else "MCMC")
-  cat(
-    length(fit), " chains of ", nrow(fit[[1L]]), " draws, after ", settings$warmup, " of warm-up\n", sep = ""
-  )
-  writeLines(strwrap(retry_note(settings), exdent = 2L))
-  problems <- mcmc_problems(fit)
-  if (length(problems) == 0L) cat("No divergences, and R-hat and effective sizes are good\n")
-  if (length(problems) > 0L) {
-    cat("THESE DRAWS MAY MISLEAD", strwrap(paste("*", problems), exdent = 2L), sep = "\n")
-  }
-  if (has_first_defaults(given_priors(fit))) cat("The defaults of an earlier release apply: see priors()\n")
-  influence <- if (!settings$prior_only) measure_influence(fit)
-  notes <- c(influence_notes(influence, "contradicts"), influence_notes(influence, "drives"))
-  if (length(notes) > 0L) cat(strwrap(notes, exdent = 2L), sep = "\n")
-  overlap <- if (!settings$prior_only) prior_overlap(fit)
-  if (any(overlap$weak)) {
-    counts <- table(factor(overlap$parameter, unique(overlap$parameter[overlap$weak]))[overlap$weak])
-    single <- !names(counts) %in% overlap$parameter[duplicated(overlap$parameter)]
-    weak <- ifelse(single, names(counts), paste(counts, "of", names(counts)))
-    cat(
-      strwrap(paste0("Much like their priors (see prior_overlap()): ", toString(weak)), exdent = 2L),
-      sep = "\n"
-    )
+  say_line(length(fit), " chains of ", nrow(fit[[1L]]), " draws, after ", settings$warmup, " of warm-up")
+  say_notes(retry_note(settings))
+  if (has_converged(fit)) say_line("No divergences, and R-hat and effective sizes are good")
+  say_points(mcmc_problems(fit), "THESE DRAWS MAY MISLEAD")
+  if (has_first_defaults(given_priors(fit))) say("The defaults of an earlier release apply: see priors()")
+  if (!settings$prior_only) {
+    influence <- fields[["influence"]] %||% measure_influence(fit)
+    say_notes(c(influence_notes(influence, "contradicts"), influence_notes(influence, "drives")))
+    overlap <- prior_overlap(fit)
+    weak <- rle(overlap$parameter[overlap$weak])
+    several <- weak$values %in% overlap$parameter[duplicated(overlap$parameter)]
+    counts <- ifelse(several, paste(weak$lengths, "of", weak$values), weak$values)
+    if (any(overlap$weak)) say_notes(paste("Much like their priors (see prior_overlap()):", toString(counts)))
   }
 }

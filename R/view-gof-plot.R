@@ -22,16 +22,17 @@ plot.multievent_gof <- function(x, ...) {
 #' @export
 plot.multievent_m_array <- function(x, ...) show_picture(m_array_panels(x), x, ...)
 
+#' A panel for each block of releases and each next event
 #' @param x An m-array.
-#' @return List of panels: one for each block of releases and each next event.
+#' @return List of panels.
 #' @noRd
 m_array_panels <- function(x) {
   blocks <- m_array_blocks(x)
   events <- unique(x$encounters$event[colSums(x$observed) > 0 & !is.na(x$encounters$event)])
   events <- if (length(events) > 0L) levels(droplevels(events)) else levels(x$encounters$event)[[1L]]
   Map(function(k, event) {
-    title <- c(names(blocks)[[k]], if (length(events) > 1L) paste("next event", event))
-    m_array_panel(merge_m_array(x, blocks[[k]], event), toString(title[nzchar(title)]))
+    title <- joined(names(blocks)[[k]], if (length(events) > 1L) paste("next event", event))
+    m_array_panel(merge_m_array(x, blocks[[k]], event), title)
   }, rep(seq_along(blocks), each = length(events)), events)
 }
 

@@ -11,53 +11,32 @@ check_titles <- c(
 #' @export
 print.multievent_gof <- function(x, ...) {
   warn_of_dots(...)
-  cat(check_titles[[x$method]], "\n", sep = "")
+  say_line(check_titles[[x$method]])
   if (!is.null(x$replicates)) {
     n_failed <- length(x$failures)
-    cat(nrow(x$replicates$simulated) + n_failed, "simulated data sets;", n_failed, "failed\n")
+    say_line(nrow(x$replicates$simulated) + n_failed, " simulated data sets; ", n_failed, " failed")
     reasons <- utils::head(sort(table(x$failures), decreasing = TRUE), 3L)
-    cat(paste0("  ", reasons, ": ", names(reasons), "\n", recycle0 = TRUE), sep = "")
+    writeLines(sprintf("  %d: %s", reasons, names(reasons)))
   }
+  tests <- x$tests
+  if (x$method == "ucare") {
+    tests$meaning <- unname(ucare_meanings[tests$test])
+    clear <- which(tests$test == "2.CT" & tests$p_z < 0.05)
+    tests$meaning[clear] <- ifelse(tests$z[clear] < 0, "trap-happiness", "trap-shyness")
+  }
+  places <- c(statistic = 3L, df = 0L, z = 2L, observed = 2L, simulated = 2L, p_value = 3L, p_z = 3L)
   cat("\n")
-  print(format_tests(x$tests, x$method), row.names = FALSE, right = FALSE)
-  cat(sprintf("\nc-hat %.2f\n", x$c_hat))
-  if (length(x$notes) > 0L) cat(strwrap(x$notes, exdent = 2L), sep = "\n")
+  print_table(tests, places = places)
+  say_line(sprintf("\nc-hat %.2f", x$c_hat))
+  say_notes(x$notes)
   invisible(x)
-}
-
-#' @param tests Data frame: a check's.
-#' @param method String.
-#' @return Data frame of text, with blanks for what does not apply.
-#' @noRd
-format_tests <- function(tests, method) {
-  if (all(tests$group == "all")) tests$group <- NULL
-  if (method == "ucare") tests$meaning <- test_meanings(tests)
-  tests <- tests[!vapply(tests, function(column) all(is.na(column)), NA)]
-  digits <- c(statistic = 3L, df = 0L, z = 2L, observed = 2L, simulated = 2L, p_value = 3L, p_z = 3L)
-  for (name in intersect(names(digits), names(tests))) {
-    value <- tests[[name]]
-    text <- formatC(round(value, digits[[name]]) + 0, format = "f", digits = digits[[name]])
-    if (name %in% c("p_value", "p_z")) text[which(value < 0.001)] <- "<0.001"
-    tests[[name]] <- format(replace(text, is.na(value), ""), width = nchar(name), justify = "right")
-    names(tests)[names(tests) == name] <- formatC(name, width = nchar(tests[[name]][[1L]]))
-  }
-  tests
-}
-
-#' @inheritParams format_tests
-#' @return Character vector: what each U-CARE test looks for, and the direction of clear trap dependence.
-#' @noRd
-test_meanings <- function(tests) {
-  meaning <- unname(ucare_meanings[tests$test])
-  clear <- which(tests$test == "2.CT" & tests$p_z < 0.05)
-  replace(meaning, clear, ifelse(tests$z[clear] < 0, "trap-happiness", "trap-shyness"))
 }
 
 #' @rdname m_array
 #' @export
 as.data.frame.multievent_m_array <- function(x, ...) {
   warn_of_dots(...)
-  cells <- which(t(later_cells(x)), arr.ind = TRUE)[, 2:1, drop = FALSE]
+  cells <- cells_by_row(later_cells(x))
   counts <- list(observed = x$observed)
   if (!is.null(x$expected)) counts <- c(counts, list(expected = x$expected, residual = cell_residuals(x)))
   new_frame(c(
@@ -72,7 +51,7 @@ as.data.frame.multievent_m_array <- function(x, ...) {
 print.multievent_m_array <- function(x, ...) {
   warn_of_dots(...)
   cat("m-array: releases by their", if (x$reversed) "previous" else "next", "encounter\n")
-  if (length(x$dead) > 0L) cat("Events taken as deaths: ", toString(x$dead), "\n", sep = "")
+  if (length(x$dead) > 0L) say_line("Events taken as deaths: ", toString(x$dead))
   blocks <- m_array_blocks(x)
   most <- max(getOption("max.print", 99999L) %/% (nrow(x$encounters) + 1L), 1L)
   for (k in seq_along(blocks)) {
@@ -82,8 +61,8 @@ print.multievent_m_array <- function(x, ...) {
       text <- formatC(counts, format = "f", digits = as.integer(any(counts != round(counts))))
       text[, 1L] <- format(counts[, 1L], scientific = FALSE)
       text[, -1L][!later_cells(x, rows)] <- ""
-      title <- c(names(blocks)[[k]], if (!is.null(x$expected)) part)
-      cat("\n", paste0(toString(title[nzchar(title)]), "\n")[any(nzchar(title))], sep = "")
+      title <- joined(names(blocks)[[k]], if (!is.null(x$expected)) part)
+      writeLines(c("", title[nzchar(title)]))
       print(text[, colSums(text != "") > 0L, drop = FALSE], quote = FALSE, right = TRUE)
     }
     left <- length(blocks[[k]]) - length(rows)

@@ -38,9 +38,10 @@ counts_panel <- function(data) {
   )
 }
 
+#' An evenly spaced selection of animals, in the order of the chart
 #' @param data Histories.
-#' @param most Integer.
-#' @return Histories: at most `most` animals, in the order of the chart.
+#' @param most Integer: how many.
+#' @return Histories.
 #' @noRd
 charted_animals <- function(data, most) {
   span <- encounter_span(data$events)

@@ -14,13 +14,14 @@ print.histories <- function(x, n = 6L, ...) {
     records$ch <- shorten(records$ch, 60L)
     cat("\n")
     print(covariate_frame(records, n), right = FALSE)
-    if (n < length(x$freq)) cat("... and ", count_of(length(x$freq) - n, "more record"), "\n", sep = "")
+    if (n < length(x$freq)) say_line("... and ", count_of(length(x$freq) - n, "more record"))
   }
   invisible(x)
 }
 
+#' What histories hold, in a few lines
 #' @param data Histories.
-#' @return Character vector of lines.
+#' @return Character vector.
 #' @noRd
 histories_overview <- function(data) {
   k <- length(data$times)
@@ -38,7 +39,7 @@ histories_overview <- function(data) {
       paste0(length(sizes), ", of ", paste(unique(range(sizes)), collapse = " to "), " occasions", spacing)
     },
     Source = if (data$m_array) "an m-array, so an animal counts anew at each release",
-    Encounters = tally_text(paste("event", data$event_labels[-1L][used]), counts[used]),
+    Encounters = names_text(sprintf("event %s", data$event_labels[-1L][used]), counts[used]) %||% "none",
     Removed = if (any(data$removed)) count_of(sum(data$freq[data$removed]), "animal") else "none",
     "Not sampled" = if (anyNA(data$events)) count_of(sum(is.na(data$events) * data$freq), "animal-occasion"),
     "Age at marking" = if (any(data$age != 0)) paste(unique(signif(range(data$age), 4L)), collapse = " to "),
@@ -47,42 +48,33 @@ histories_overview <- function(data) {
     "By occasion" = names_text(names(data$occasions)),
     "By both" = names_text(names(data$varying))
   )
-  c(
-    paste0(
-      "Capture histories of ", count_of(sum(data$freq), "animal"), " in ",
-      count_of(length(data$freq), "record")
-    ),
-    paste0("  ", format(paste0(names(facts), ":")), " ", facts)
-  )
+  size <- paste(count_of(sum(data$freq), "animal"), "in", count_of(length(data$freq), "record"))
+  c(paste("Capture histories of", size), paste0("  ", format(paste0(names(facts), ":")), " ", facts))
 }
 
+#' List the first few of some names
 #' @param names Character vector.
-#' @return String, or `NULL` if there are none.
+#' @param counts Numeric vector to put beside them, as in "male (141), female (153)"; or `NULL`.
+#' @return String, or `NULL` if there are no names.
 #' @noRd
-names_text <- function(names) if (length(names) > 0L) listed(encodeString(shorten(names, 30L)), 8L, "")
-
-#' @param names Character vector.
-#' @param counts Numeric vector.
-#' @return String, such as "male (141), female (153)".
-#' @noRd
-tally_text <- function(names, counts) {
-  if (length(names) == 0L) {
-    return("none")
-  }
-  listed(paste0(encodeString(shorten(names, 30L)), " (", format_count(counts), ")"), 8L, "")
+names_text <- function(names, counts = NULL) {
+  brackets <- if (!is.null(counts)) paste0(" (", format_count(counts), ")")
+  if (length(names) > 0L) listed(paste0(encodeString(shorten(names, 30L)), brackets), 8L, "")
 }
 
+#' List the known values of a covariate, with the weight of each
 #' @param x Vector.
 #' @param weights Double vector.
-#' @return String: the weight of each known value.
+#' @return String.
 #' @noRd
 level_tally <- function(x, weights) {
-  x <- as.factor(x)
-  tally_text(levels(x), vapply(split(weights, x), sum, 0))
+  totals <- vapply(split(weights, x), sum, 0)
+  names_text(names(totals), totals) %||% "none"
 }
 
+#' Count the animals by occasion (rows) and by event other than 0
 #' @param data Histories.
-#' @return Double matrix: animals by occasion (rows) and by event other than 0.
+#' @return Double matrix.
 #' @noRd
 event_counts <- function(data) {
   counts <- matrix(0, length(data$times), length(data$event_labels) - 1L)
@@ -102,64 +94,56 @@ summary.histories <- function(object, ...) {
   span <- encounter_span(data$events)
   counts <- event_counts(data)
   first <- weighted_tally(span$first, data$freq, k)
-  occasions <- c(
-    list(
-      occasion = data$labels, time = data$times, new = first, seen_before = round(rowSums(counts) - first, 9L)
-    ),
-    stats::setNames(
-      lapply(seq_len(ncol(counts)), function(e) counts[, e]), paste0("event_", data$event_labels)[-1L]
-    ),
-    list(removed = weighted_tally(span$last, data$freq * data$removed, k)),
-    list(not_sampled = vapply(seq_len(k), function(j) sum(data$freq[is.na(data$events[, j])]), 0))
+  colnames(counts) <- paste0("event_", data$event_labels)[-1L]
+  occasions <- data.frame(
+    occasion = data$labels, time = data$times, new = first, seen_before = round(rowSums(counts) - first, 9L),
+    counts, removed = weighted_tally(span$last, data$freq * data$removed, k),
+    not_sampled = vapply(seq_len(k), function(j) sum(data$freq[is.na(data$events[, j])]), 0),
+    check.names = FALSE, row.names = NULL
   )
-  summary <- list(
-    overview = histories_overview(data), occasions = covariate_frame(occasions, k),
-    covariates = covariate_table(data)
+  structure(
+    list(overview = histories_overview(data), occasions = occasions, covariates = covariate_table(data)),
+    class = "summary_histories"
   )
-  structure(summary, class = "summary_histories")
 }
 
+#' Describe each covariate: what it varies by, how much is missing, and its values
 #' @param data Histories.
 #' @return Data frame with a row per covariate.
 #' @noRd
 covariate_table <- function(data) {
   covariates <- all_covariates(data)
   by <- sub("varying", "both", covariate_kinds(data))
-  weights <- function(x, by) if (by == "occasion") rep(1, length(x)) else rep_len(data$freq, length(x))
-  values <- function(x, by) {
-    if (all(is.na(x))) {
-      return("")
+  missing <- numeric(length(by))
+  values <- character(length(by))
+  for (j in seq_along(by)) {
+    x <- covariates[[j]]
+    weights <- rep_len(if (by[[j]] == "occasion") 1 else data$freq, length(x))
+    missing[[j]] <- sum(weights[is.na(x)])
+    if (all(is.na(x))) next
+    values[[j]] <- if (is.factor(x) || is.character(x) || is.logical(x)) {
+      level_tally(c(x), weights)
+    } else {
+      paste(vapply(as.list(range(x, na.rm = TRUE)), format, "", digits = 4L), collapse = " to ")
     }
-    if (is.factor(x) || is.character(x) || is.logical(x)) {
-      return(level_tally(if (is.matrix(x)) c(x) else x, weights(x, by)))
-    }
-    paste(vapply(as.list(range(x, na.rm = TRUE)), format, "", digits = 4L), collapse = " to ")
   }
-  each <- function(f, type) vapply(seq_along(by), function(j) f(covariates[[j]], by[[j]]), type)
-  columns <- list(
-    covariate = as.character(names(covariates)), by = by,
-    missing = each(function(x, by) sum(weights(x, by)[is.na(x)]), 0), values = each(values, "")
-  )
-  covariate_frame(columns, length(by))
+  new_frame(list(covariate = as.character(names(covariates)), by = by, missing = missing, values = values))
 }
 
 #' @rdname histories-methods
 #' @export
 print.summary_histories <- function(x, ...) {
   warn_of_dots(...)
-  writeLines(c(x$overview, "", "Animals by occasion:"))
+  writeLines(x$overview)
   occasions <- x$occasions
   idle <- c(
     time = identical(occasions$occasion, default_labels(occasions$time)),
     removed = all(occasions$removed == 0), not_sampled = all(occasions$not_sampled == 0)
   )
-  print(occasions[!names(occasions) %in% names(idle)[idle]], row.names = FALSE)
-  if (nrow(x$covariates) > 0L) {
-    writeLines(c("", "Covariates:"))
-    covariates <- x$covariates
-    covariates$values <- shorten(covariates$values, max(20L, getOption("width") - 40L))
-    print(covariates, row.names = FALSE, right = FALSE)
-  }
+  print_table(occasions[!names(occasions) %in% names(idle)[idle]], "Animals by occasion:")
+  covariates <- x$covariates
+  covariates$values <- shorten(covariates$values, max(20L, getOption("width") - 40L))
+  if (nrow(covariates) > 0L) print_table(covariates, "Covariates:")
   invisible(x)
 }
 

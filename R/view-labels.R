@@ -1,4 +1,4 @@
-# Parameters in the words of a paper.
+# Parameters and their variables, in the words of a paper.
 
 ready_made_titles <- c(
   phi = "Survival", p = "Detection", psi = "Transition", delta = "State ascertained", pi = "Share at marking",
@@ -8,6 +8,9 @@ ready_made_titles <- c(
   superpopulation = "Superpopulation", r = "Reporting", f = "Recovery",
   fidelity = "Fidelity"
 )
+
+# The prefixes of the names that end in a cause of death.
+cause_titles <- c(m_ = "Mortality: ", r_ = "Reporting: ", share_ = "Share of deaths: ")
 
 # What `pi` is in the kinds of model that describe unmarked animals too.
 share_titles <- c(
@@ -21,30 +24,18 @@ share_titles <- c(
 #' @return Character vector. In a user's own model a name could mean anything, so it stays beside its role.
 #' @noRd
 parameter_titles <- function(names, model) {
-  if (!is.null(model) && model$kind == "multievent") {
-    return(vapply(names, own_parameter_title, "", model = model, USE.NAMES = FALSE))
+  known <- c(life_expectancy = "Life expectancy", if (!is.null(model)) ready_made_titles)
+  titles <- names
+  if (identical(model$kind, "multievent")) {
+    steps <- do.call(c, unname(model$patterns))
+    roles <- sub("^event$", "observation", sub("^initial$", "share at marking", names(steps)))
+    cells <- unlist(steps, use.names = FALSE)
+    known <- stats::setNames(paste0(capitalised(rep(roles, lengths(steps))), " (", cells, ")"), cells)
+  } else if (!is.null(model)) {
+    if (model$kind %in% names(share_titles)) known[["pi"]] <- share_titles[[model$kind]]
+    for (prefix in names(cause_titles)) titles <- sub(paste0("^", prefix), cause_titles[[prefix]], titles)
   }
-  titles <- sub("^m_(.+)", "Mortality: \\1", sub("^r_(.+)", "Reporting: \\1", names))
-  titles <- sub("^share_(.+)", "Share of deaths: \\1", sub("^life_expectancy$", "Life expectancy", titles))
-  if (is.null(model)) titles <- ifelse(names == "life_expectancy", titles, names)
-  known <- names %in% names(ready_made_titles) & !is.null(model)
-  titles <- replace(titles, known, ready_made_titles[names[known]])
-  if (isTRUE(model$kind %in% names(share_titles))) titles[names == "pi"] <- share_titles[[model$kind]]
-  titles
-}
-
-#' @param name String.
-#' @inheritParams parameter_titles
-#' @return String: the name of the parameter's step, and its own.
-#' @noRd
-own_parameter_title <- function(name, model) {
-  steps <- do.call(c, unname(model$patterns))
-  step <- Position(function(pattern) name %in% pattern, steps)
-  if (is.na(step)) {
-    return(name)
-  }
-  role <- sub("^event$", "observation", sub("^initial$", "share at marking", names(steps)[[step]]))
-  paste0(capitalised(role), " (", name, ")")
+  ifelse(names %in% names(known), known[names], titles)
 }
 
 #' What to call a coefficient or a column of draws
@@ -54,7 +45,7 @@ own_parameter_title <- function(name, model) {
 #' @noRd
 column_title <- function(column, model) {
   name <- sub("[:[].*", "", column)
-  inside <- sub("^[^[]*\\[(.*)\\]$", "\\1", column)
+  inside <- in_brackets(column)
   if (startsWith(name, "sd_") && inside %in% model$parameters) {
     return(paste0(parameter_titles(inside, model), ", SD by ", substring(name, 4L)))
   }
@@ -70,7 +61,7 @@ column_title <- function(column, model) {
       trimws(sub("^I[(](.*)[)] TRUE$", "\\1", paste(substr(part, 1L, n), substring(part, n + 1L))))
     }, ""), collapse = " x ")
   }
-  paste0(parameter_titles(name, model), if (nzchar(rest)) ", ", rest)
+  joined(parameter_titles(name, model), rest)
 }
 
 #' The order in which readers want the parameters: survival, the other transitions, and then the events
@@ -96,19 +87,57 @@ survival_first <- function(model) {
 #' @noRd
 value_labels <- function(columns, n, moves = FALSE) {
   words <- Map(function(name, column) {
-    if (name == "time") {
-      return(if (all(grepl("^[0-9]{1,3}$", column))) paste("occasion", column) else as.character(column))
+    if (moves && name == "state") name <- "from"
+    if (name != "time") {
+      return(series_label(if (is.logical(column)) name else term_title(name), column))
     }
-    if (is.logical(column) || !grepl("(", name, fixed = TRUE)) {
-      return(series_label(if (moves && name == "state") "from" else name, column))
-    }
-    series_label(term_title(name), column)
+    if (all(grepl("^[0-9]{1,3}$", column))) paste("occasion", column) else as.character(column)
   }, names(columns), columns)
   labels <- if (length(words) > 0L) do.call(paste, c(unname(words), sep = ", ")) else character(n)
   factor(labels, unique(labels[do.call(order, c(unname(columns), list(seq_len(n)), method = "radix"))]))
 }
 
-#' @param term String: a variable, or a term such as `cut(mass, 3)`.
-#' @return String: the first name inside the term.
+#' The first name inside a term such as `cut(mass, 3)`
+#' @param term Character vector: terms, or plain variables.
+#' @return Character vector.
 #' @noRd
 term_title <- function(term) sub("^(?:[\\w.:]+[(])+([\\w.]+).*", "\\1", term, perl = TRUE)
+
+#' Which columns hold terms such as `I(Age > 0)`, and not plain variables?
+#' @param names Character vector.
+#' @return Logical vector.
+#' @noRd
+is_term <- function(names) grepl("(", names, fixed = TRUE)
+
+#' What stands between the brackets of names such as "phi[sexF]"
+#' @inheritParams is_term
+#' @return Character vector; the whole of a name without brackets.
+#' @noRd
+in_brackets <- function(names) sub("^[^[]*\\[(.*)\\]$", "\\1", names)
+
+#' Join the parts of a title with commas
+#' @param ... Strings, which may be empty or `NULL`.
+#' @return String.
+#' @noRd
+joined <- function(...) toString(Filter(nzchar, c(...)))
+
+#' The columns of a table of estimates that say what each row is for
+#' @param table Data frame.
+#' @return Named list.
+#' @noRd
+label_columns <- function(table) {
+  columns <- as.list(table)[!names(table) %in% c("parameter", result_columns, "support", "occasions")]
+  Filter(function(column) !all(is.na(column)), columns)
+}
+
+#' The columns that have more than one value
+#' @param columns List of vectors of one length, or a data frame.
+#' @return The type of `columns`.
+#' @noRd
+varying <- function(columns) Filter(function(column) length(unique(column)) > 1L, columns)
+
+#' Count the distinct rows of some columns
+#' @inheritParams varying
+#' @return Integer, at least 1.
+#' @noRd
+count_distinct <- function(columns) max(1L, group_ids(columns, max(0L, lengths(columns))))

@@ -20,6 +20,7 @@ marginal_quantity <- function(fit) {
   one_quantity(fit, NULL)
 }
 
+#' The quantity that a user named to marginaleffects
 #' @param type,parameter Strings or `NULL`: the two ways to name a quantity to marginaleffects.
 #' @inheritParams marginal_quantity
 #' @return String.
@@ -70,10 +71,8 @@ get_predict.multievent_fit <- function(model, newdata, type = NULL, ..., # nolin
   kind <- group_ids(grid[!startsWith(names(grid), "rowid")], nrow(grid))
   quantity <- grid_quantity(fit_plan(model), name, check_newdata(grid)[group_firsts(kind), , drop = FALSE])
   if (length(quantity$fixed) != length(quantity$rows)) {
-    abort(
-      "newdata", "`newdata` needs ", listed(setdiff(names(quantity$table), names(grid))), ", for `", name,
-      "`."
-    )
+    absent <- setdiff(names(quantity$table), names(grid))
+    abort("newdata", "`newdata` needs ", listed(absent), ", for `", name, "`.")
   }
   status <- judge_quantity(model, quantity)$status
   moved <- attr(model, "moved")

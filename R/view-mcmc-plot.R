@@ -20,12 +20,15 @@
 #' plot(fit, type = "prior")
 plot.multievent_mcmc <- function(x, parameter = NULL, type = "estimates", level = 0.95, ..., along = NULL,
                                  colour_by = NULL, panel_by = NULL, at = NULL) {
-  type <- check_choice(type, "type", c(fit_pictures, "trace", "density", "prior"))
-  choices <- list(along = along, colour_by = colour_by, panel_by = panel_by, at = at)
-  if (type %in% fit_pictures) {
-    return(plot_fit(x, parameter, level, type, choices, ...))
+  type <- check_choice(type, "type", c(names(fit_pictures), "trace", "density", "prior"))
+  if (type %in% names(fit_pictures)) {
+    return(plot.multievent_ml(
+      x, parameter, level, ...,
+      type = type, along = along, colour_by = colour_by, panel_by = panel_by, at = at
+    ))
   }
-  warn_of_idle(c(choices, list(level = if (!missing(level)) level)), type)
+  level <- if (!missing(level)) level
+  acting_choices(type, along = along, colour_by = colour_by, panel_by = panel_by, at = at, level = level)
   plan <- fit_plan(x)
   draws <- plotted_draws(plan_draws(x), parameter, plan)
   prior <- if (type == "prior") plotted_draws(reference_prior_draws(x), parameter, plan)
@@ -35,8 +38,7 @@ plot.multievent_mcmc <- function(x, parameter = NULL, type = "estimates", level 
     switch(type,
       trace = new_panel(
         list(new_layer("line", row(chains), chains, series = col(chains), alpha = 0.6)), "Draw", "Value",
-        title,
-        series = character(ncol(chains))
+        title, series = character(ncol(chains))
       ),
       density = density_panel(split(chains, col(chains)), title, series = character(ncol(chains))),
       prior = density_panel(
@@ -49,6 +51,7 @@ plot.multievent_mcmc <- function(x, parameter = NULL, type = "estimates", level 
   show_picture(panels, draws, ...)
 }
 
+#' The draws to show: all values of the parameters asked for, or else the first of each
 #' @param draws Matrix from `plan_draws()` or `prior_draws()`.
 #' @param plan The fit's plan.
 #' @inheritParams plot.multievent_mcmc

@@ -13,89 +13,75 @@ model_titles <- c(
 print.multievent_model <- function(x, ...) {
   warn_of_dots(...)
   check_model(x)
-  cat(
-    model_titles[[x$kind]], ": ", count_of(length(x$states), "state"), ", ", length(x$events), " events\n",
-    sep = ""
-  )
-  if (x$given == "state") cat("\nInitial state: given by the first event\n")
-  if (by_session(x)) cat("\nGiven: that each animal was seen in its first closed session\n")
-  print_patterns(x)
-  cat("\nFormulas\n", paste0("  ", formula_lines(x), "\n"), sep = "")
-  if (!is.null(x$esurge) && is.null(x$esurge$deviance) && length(x$fixed) == 0L) {
-    cat("No value is fixed. If any but the first capture was in E-SURGE, add it with fixed()\n")
+  states <- count_of(length(x$states), "state")
+  say_line(model_titles[[x$kind]], ": ", states, ", ", length(x$events), " events")
+  if (x$given == "state") say_line("\nInitial state: given by the first event")
+  if (by_session(x)) say_line("\nGiven: that each animal was seen in its first closed session")
+  for (stage in stage_names) {
+    for (k in seq_along(x$patterns[[stage]])) {
+      step <- names(x$patterns[[stage]])[[k]]
+      heading <- c(capitalised(stage), if (step != stage) c(": ", step))
+      say_line("\n", if (stage == "seniority" && has_entries(x)) "Entry" else heading)
+      print(x$patterns[[stage]][[k]], quote = FALSE)
+    }
   }
-  rates <- rate_parameters(x)
-  if (length(rates) > 0L) cat("Per unit of time: ", toString(rates), "\n", sep = "")
-  shared <- shared_between_steps(x)
-  if (length(shared) > 0L) cat("One parameter in several steps: ", toString(shared), "\n", sep = "")
-  if (length(x$derived) > 0L) cat("Derived: ", toString(names(x$derived)), "\n", sep = "")
+  writeLines(c("", "Formulas", paste0("  ", formula_lines(x))))
+  if (!is.null(x$esurge) && is.null(x$esurge$deviance) && length(x$fixed) == 0L) {
+    say_line("No value is fixed. If any but the first capture was in E-SURGE, add it with fixed()")
+  }
+  lists <- Filter(length, list(
+    "Per unit of time" = rate_parameters(x), "One parameter in several steps" = shared_between_steps(x),
+    Derived = names(x$derived)
+  ))
+  for (title in names(lists)) say_line(title, ": ", toString(lists[[title]]))
   invisible(x)
 }
 
-#' @inheritParams formula_lines
-#' @noRd
-print_patterns <- function(model) {
-  for (stage in stage_names) {
-    for (k in seq_along(model$patterns[[stage]])) {
-      title <- names(model$patterns[[stage]])[[k]]
-      heading <- c(capitalised(stage), if (title != stage) c(": ", title))
-      if (stage == "seniority" && has_entries(model)) heading <- "Entry"
-      cat("\n", heading, "\n", sep = "")
-      print(model$patterns[[stage]][[k]], quote = FALSE)
-    }
-  }
-}
-
+#' A model's formulas, with any link other than the logit, its fixed values, and what came from E-SURGE
 #' @param model A model.
-#' @return Character vector: its formulas, with any link other than the logit, its fixed values, and what
-#'   came with it from E-SURGE.
+#' @return Character vector.
 #' @noRd
 formula_lines <- function(model) {
   everywhere <- fixed_parameters(model)
-  model$formulas <- Filter(function(spec) !all(spec$parameters %in% everywhere), model$formulas)
-  links <- vapply(model$formulas, function(spec) model$links[[spec$parameters[[1L]]]], "")
+  formulas <- Filter(function(spec) !all(spec$parameters %in% everywhere), model$formulas)
+  links <- vapply(formulas, function(spec) model$links[[spec$parameters[[1L]]]], "")
   notes <- ifelse(links == "logit", "", paste0("  (", links, " link)"))
   c(
-    paste0(vapply(model$formulas, format_formula, ""), notes), vapply(model$fixed, format_fixed, ""),
-    phrase_lines(model), esurge_result_lines(model$esurge)
+    paste0(vapply(formulas, format_formula, ""), notes), vapply(model$fixed, format_fixed, ""),
+    unique(unlist(lapply(formulas, phrase_lines))),
+    if (!is.null(model$esurge$deviance)) esurge_result_lines(model$esurge)
   )
 }
 
-#' @inheritParams formula_lines
-#' @return Character vector: what the shortcuts, ages and covariate of its phrases stand for.
+#' What the shortcuts, ages and covariate of an E-SURGE phrase stand for
+#' @param spec One of a model's formulas.
+#' @return Character vector.
 #' @noRd
-phrase_lines <- function(model) {
-  unique(unlist(lapply(model$formulas, function(spec) {
-    phrase <- spec$phrase
-    c(
-      sprintf("where %s = %s", names(phrase$shortcuts), phrase$shortcuts),
-      sprintf("where xind = %s", phrase$xind),
-      if (!is.null(phrase) && length(tree_words(phrase$tree, "a")) > 0L) {
-        sprintf("where the last age class of %s is a(%d)", spec$parameters, phrase$age_classes)
-      }
-    )
-  })))
+phrase_lines <- function(spec) {
+  phrase <- spec$phrase
+  aged <- !is.null(phrase) && length(tree_words(phrase$tree, "a")) > 0L
+  c(
+    sprintf("where %s = %s", names(phrase$shortcuts), phrase$shortcuts),
+    sprintf("where xind = %s", phrase$xind),
+    if (aged) sprintf("where the last age class of %s is a(%d)", spec$parameters, phrase$age_classes)
+  )
 }
 
-#' @param esurge A model's field of that name, or `NULL`.
-#' @return Character vector: the result that E-SURGE found, if it is known.
+#' The result that E-SURGE found
+#' @param esurge A model's field of that name.
+#' @return Character vector.
 #' @noRd
 esurge_result_lines <- function(esurge) {
-  if (is.null(esurge$deviance)) {
-    return(character())
-  }
+  ending <- if (esurge$converged) "it converged" else "IT DID NOT CONVERGE"
   c(
     paste0("In E-SURGE, on ", esurge$data, if (esurge$changed) ", before the model was changed", ":"),
-    sprintf(
-      "  deviance %.3f, rank %d, c-hat %.5g; %s", esurge$deviance, esurge$rank, esurge$c_hat,
-      if (esurge$converged) "it converged" else "IT DID NOT CONVERGE"
-    )
+    sprintf("  deviance %.3f, rank %d, c-hat %.5g; %s", esurge$deviance, esurge$rank, esurge$c_hat, ending)
   )
 }
 
 #' @export
 print.multievent_prior <- function(x, ...) {
   warn_of_dots(...)
-  cat("Prior: ", format(x), "\n", sep = "")
+  say_line("Prior: ", format(x))
   invisible(x)
 }

@@ -46,10 +46,15 @@ plot_mortality <- function(fit, type = c("years", "pairs"), causes = NULL, group
   times <- plan_data(plan)$times
   panels <- lapply(groups, function(one) {
     own <- lapply(tables, function(table) table[table$group == one, ])
-    draw <- if (type == "years") years_panel else pairs_panel
-    draw(
-      own, if (type == "years") times else lag,
-      main = if (one == "all") "" else one, note = status_notes(unlist(lapply(own, `[[`, "status")))
+    table <- stack_tables(own)
+    main <- if (one == "all") "" else one
+    note <- status_notes(table$status)
+    if (type == "pairs") {
+      return(pairs_panel(own, lag, main = main, note = note))
+    }
+    interval_panel(
+      table, times[table$occasion], factor(rep(causes, vapply(own, nrow, 0L)), causes), "joined", main = main,
+      ylim = c(0, axis_top(table)), xlab = time_title(times), ylab = "Mortality", note = note
     )
   })
   shown <- Map(function(one, table) {
@@ -58,24 +63,10 @@ plot_mortality <- function(fit, type = c("years", "pairs"), causes = NULL, group
   show_picture(panels, `rownames<-`(do.call(rbind, shown), NULL), ...)
 }
 
-#' Each cause against time
-#' @param tables List of data frames, named by cause: one group's estimates.
-#' @param times Double vector by occasion.
-#' @param ... Passed to `new_panel()`.
-#' @return A panel.
-#' @noRd
-years_panel <- function(tables, times, ...) {
-  table <- stack_tables(tables)
-  cause <- factor(rep(names(tables), vapply(tables, nrow, 0L)), names(tables))
-  interval_panel(
-    table, times[table$occasion], cause, "joined", ...,
-    ylim = c(0, axis_top(table)), xlab = time_title(times), ylab = "Mortality"
-  )
-}
-
 #' One cause against another
+#' @param tables List of two data frames, named by cause: one group's estimates.
 #' @param lag Integer.
-#' @inheritParams years_panel
+#' @param ... Passed to `new_panel()`.
 #' @return A panel.
 #' @noRd
 pairs_panel <- function(tables, lag, ...) {

@@ -1,40 +1,21 @@
 # The additive share, in words and pictures.
 
 #' @export
-as.data.frame.multievent_share <- function(x, ...) {
-  warn_of_dots(...)
-  as.data.frame(unclass(x)[c(
-    "measure", "timing", "group", "estimate", "lower", "upper", "width", "p_compensation", "p_depensation",
-    "verdict"
-  )])
-}
-
-#' @export
 print.multievent_share <- function(x, ...) {
   warn_of_dots(...)
   cause <- x$causes[[1L]]
   say("How much of an extra kill by ", cause, " comes off survival?")
-  say("Deaths reported in ", x$years, " years: ", paste(round(x$reported), x$causes, collapse = ", "), ".")
+  say("Deaths reported in ", x$years, " years: ", toString(paste(round(x$reported), x$causes)), ".")
   say("Timing: ", if (x$timing == "in turn") paste(cause, "acts first") else "the causes act together", ".")
   say("The share is 1 if the kill is additive, and 0 if it is fully compensated.")
+  shares <- ifelse(is.na(x$estimate), "unknown", interval_words(x, x$level))
   for (k in seq_along(x$group)) {
     cat("\n")
-    share <- sprintf(
-      "%.2f (%s%% interval %.2f to %.2f)", x$estimate[[k]], 100 * x$level, x$lower[[k]], x$upper[[k]]
-    )
-    whose <- if (x$group[[k]] != "all") paste(" for", x$group[[k]])
-    say("Additive share", whose, ": ", if (is.na(x$estimate[[k]])) "unknown" else share)
+    say("Additive share", if (x$group[[k]] != "all") paste(" for", x$group[[k]]), ": ", shares[[k]])
     say(share_words(x$verdict[[k]], x$lower[[k]], x$upper[[k]]))
   }
   say_points(c(x$reasons, x$notes))
   invisible(x)
-}
-
-#' Print remarks as a list
-#' @param points Character vector.
-#' @noRd
-say_points <- function(points) {
-  if (length(points) > 0L) cat("", strwrap(paste("*", points), exdent = 2L), sep = "\n")
 }
 
 #' The conclusion from a share's interval
@@ -69,9 +50,7 @@ share_words <- function(verdict, lower, upper) {
 #' @rdname additivity
 #' @export
 plot.multievent_share <- function(x, ...) {
-  panels <- lapply(seq_along(x$group), share_panel, x)
-  ylim <- range(unlist(lapply(panels, function(panel) panel$frame$ylim)))
-  show_picture(lapply(panels, utils::modifyList, list(frame = list(ylim = ylim))), x, ...)
+  show_picture(with_shared_axes(lapply(seq_along(x$group), share_panel, x), "ylim"), x, ...)
 }
 
 #' Survival against the kill, with the lines of additivity and of full compensation
@@ -106,10 +85,8 @@ print.multievent_shares <- function(x, digits = 2L, ...) {
   warn_of_dots(...)
   table <- as.data.frame(x)
   if (!is.null(table$recovery)) table$recovery <- ifelse(is.na(table$recovery), "as fitted", table$recovery)
-  if (all(table$group == "all")) table$group <- NULL
-  table[] <- lapply(table, function(column) if (is.double(column)) round(column, digits) else column)
   say("Additive share (1: additive; 0: fully compensated)")
-  print(table, row.names = FALSE)
+  print_table(rounded(table, digits))
   say_points(attr(x, "reasons"))
   invisible(x)
 }

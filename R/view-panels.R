@@ -9,8 +9,9 @@ frame_arguments <- c(
   "yaxs", "yaxt", outer(c("cex", "col", "font"), c("main", "sub", "lab", "axis"), paste, sep = ".")
 )
 
+#' Colours that colour-blind readers can tell apart: Okabe and Ito's, if they last
 #' @param n Integer.
-#' @return Character vector: colours that colour-blind readers can tell apart (Okabe and Ito's, if they last).
+#' @return Character vector.
 #' @noRd
 series_colours <- function(n) {
   colours <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -26,7 +27,7 @@ series_colours <- function(n) {
 #' @param label Character vector, for text.
 #' @param group Vector.
 #' @param ... A look of their own: `col` (one, or by mark), `pch`, `lty`, `alpha`, `adj` (of text, 0 to 1),
-#'   `border`, and factors for `lwd` and `cex`.
+#'   `border`, factors for `lwd` and `cex`, and the most that a label's `letter` may take of the `x` axis.
 #' @return List of the `kind`, the `table` and the `look`; `NULL` if there is nothing to draw.
 #' @noRd
 new_layer <- function(kind, x, y, xend = x, yend = y, series = 1L, label = "", group = series, ...) {
@@ -74,8 +75,18 @@ new_panel <- function(layers, xlab = "", ylab = "", main = "", xlim = NULL, ylim
 #' @noRd
 show_picture <- function(panels, value, ...) {
   tryInvokeRestart("multievent_picture", unname(panels), value, list(...))
-  draw_picture(panels, ...)
+  draw_picture(panels, list(...))
   invisible(value)
+}
+
+#' Give some panels the same range on one axis, or both
+#' @param axes Character vector: "xlim", "ylim" or both.
+#' @inheritParams show_picture
+#' @return List of panels.
+#' @noRd
+with_shared_axes <- function(panels, axes) {
+  shared <- Map(function(axis) range(lapply(panels, function(panel) panel$frame[[axis]])), axes)
+  lapply(panels, utils::modifyList, list(frame = shared))
 }
 
 #' The rows and columns of a page. A few panels with one vertical axis stand side by side
@@ -123,14 +134,16 @@ interval_panel <- function(table, x, series, style, ..., behind = list()) {
   do.call(new_panel, utils::modifyList(defaults, list(...)))
 }
 
+#' Move each series a little, so that they do not hide each other
 #' @inheritParams interval_panel
-#' @return `x`, with each series moved a little so that they do not hide each other.
+#' @return Double vector: the new `x`.
 #' @noRd
 side_by_side <- function(x, series) {
   step <- if (length(unique(x)) > 1L) min(diff(sort(unique(x)))) else 1
   x + (as.integer(series) - (nlevels(series) + 1) / 2) * step * 0.4 / nlevels(series)
 }
 
+#' The marks of estimates and their intervals, without those that are not identifiable
 #' @inheritParams interval_panel
 #' @return List of layers.
 #' @noRd
@@ -149,8 +162,9 @@ interval_layers <- function(table, x, series, style) {
   )
 }
 
+#' Exchange a layer's axes
 #' @param layer A layer, or `NULL`.
-#' @return The layer with its axes exchanged.
+#' @return The same.
 #' @noRd
 flipped <- function(layer) {
   if (!is.null(layer)) layer$table[c("x", "y", "xend", "yend")] <- layer$table[c("y", "x", "yend", "xend")]
@@ -164,34 +178,39 @@ flipped <- function(layer) {
 #' @noRd
 rule_layer <- function(at, lty = 2L) new_layer("segment", -Inf, at, Inf, col = "grey60", lty = lty)
 
+#' The ticks of an axis, for `new_panel()`
 #' @param labels Character vector.
 #' @param at Double vector.
-#' @return The ticks of an axis, for `new_panel()`.
+#' @return `at`, named by `labels`.
 #' @noRd
 new_ticks <- function(labels, at = seq_along(labels)) stats::setNames(as.double(at), labels)
 
+#' Evenly spaced ticks, few enough for their labels to fit
 #' @inheritParams new_ticks
-#' @return Evenly spaced ticks, few enough for their labels to fit.
+#' @return As `new_ticks()`.
 #' @noRd
 occasion_ticks <- function(labels, at = seq_along(labels)) {
   new_ticks(labels, at)[seq(1L, length(labels), ceiling(sum(nchar(labels) + 1L) / 45))]
 }
 
-#' @param status Character vector: that of a panel's estimates.
-#' @return Character vector: the notes that they need.
+#' The notes that a panel's estimates need
+#' @param status Character vector by estimate.
+#' @return Character vector.
 #' @noRd
 status_notes <- function(status) {
   n_open <- sum(status == "not identifiable")
   c("x: on the boundary"[any(status == "boundary")], paste(n_open, "not identifiable, left out")[n_open > 0L])
 }
 
+#' The title of an axis of times
 #' @param times Double vector.
-#' @return String: the title of their axis.
+#' @return String.
 #' @noRd
 time_title <- function(times) if (min(times) > 1500) "Year" else "Time"
 
+#' The top of an axis that holds the estimates that are drawn
 #' @inheritParams interval_panel
-#' @return Number: the top of an axis that holds the estimates that are drawn.
+#' @return Number.
 #' @noRd
 axis_top <- function(table) {
   values <- c(table$estimate, table$upper)[table$status != "not identifiable"]

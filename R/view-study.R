@@ -46,72 +46,58 @@ as.data.frame.multievent_study <- function(x, ...) {
 print.multievent_study <- function(x, ...) {
   warn_of_dots(...)
   table <- x$performance
-  counted <- function(n, noun) paste0(n, " ", noun, if (n != 1L) "s")
-  cat(
-    "Simulation study: ", counted(nrow(x$scenarios), "scenario"), ", ", counted(x$replicates, "replicate"),
-    ", ", counted(nlevels(table$model), "model"), "\n",
-    "Intervals are at ", 100 * x$level, "%; Monte Carlo standard errors are in brackets\n",
-    sep = ""
-  )
-  for (quantity in unique(table$quantity)) {
-    cat("\n", quantity, "\n", sep = "")
-    print(format_performance(table[table$quantity == quantity, , drop = FALSE], x), row.names = FALSE)
-  }
-  if (all(table$failed == 0L)) cat("\nNo replicate failed.\n")
-  print_problems(x$problems, "failure", "Failures")
-  print_problems(x$problems, "warning", "Warnings")
+  sizes <- c(scenario = nrow(x$scenarios), replicate = x$replicates, model = nlevels(table$model))
+  say_line("Simulation study: ", toString(Map(count_of, sizes, names(sizes))))
+  say_line("Intervals are at ", 100 * x$level, "%; Monte Carlo standard errors are in brackets")
+  for (quantity in unique(table$quantity)) print_performance(table[table$quantity == quantity, ], x)
+  if (all(table$failed == 0L)) say_line("\nNo replicate failed.")
+  print_problems(x$problems[x$problems$kind == "failure", ], "Failures")
+  print_problems(x$problems[x$problems$kind == "warning", ], "Warnings")
   invisible(x)
 }
 
+#' What tells a study's scenarios apart
 #' @param study A study.
 #' @return Named list: the columns of its scenarios that vary, with lists as text; or their numbers.
 #' @noRd
-varying_columns <- function(study) {
-  columns <- lapply(study$scenarios, function(column) {
-    if (!is.list(column)) {
-      return(column)
-    }
-    text <- function(i) if (is.atomic(column[[i]])) toString(column[[i]], width = 30L) else as.character(i)
-    vapply(seq_along(column), text, "")
-  })
-  columns <- Filter(function(column) length(unique(column)) > 1L, columns)
+scenario_columns <- function(study) {
   n <- nrow(study$scenarios)
+  describe <- function(value, k) if (is.atomic(value)) toString(value, width = 30L) else as.character(k)
+  columns <- varying(lapply(study$scenarios, function(column) {
+    if (is.list(column)) mapply(describe, unname(column), seq_len(n)) else column
+  }))
   if (length(columns) == 0L || max(group_ids(columns, n)) < n) columns$scenario <- seq_len(n)
   columns
 }
 
-#' @param table Rows of a study's `performance`.
-#' @inheritParams varying_columns
-#' @return Data frame to print.
+#' Print the main measures of one quantity
+#' @param table Its rows of a study's `performance`.
+#' @inheritParams scenario_columns
 #' @noRd
-format_performance <- function(table, study) {
+print_performance <- function(table, study) {
   scale <- stats::median(table$rmse, na.rm = TRUE)
-  digits <- if (isTRUE(scale > 0)) min(max(2 - floor(log10(scale)), 0), 8) else 3
-  number <- function(x, digits) ifelse(is.na(x), "", sprintf("%.*f", as.integer(digits), x))
-  with_error <- function(name, digits) {
-    error <- table[[paste0(name, "_mcse")]]
-    paste0(number(table[[name]], digits), ifelse(is.na(error), "", paste0(" (", number(error, digits), ")")))
+  places <- if (isTRUE(scale > 0)) min(max(2 - floor(log10(scale)), 0), 8) else 3
+  with_error <- function(name, places) {
+    error <- decimal_text(table[[paste0(name, "_mcse")]], places)
+    format(paste0(decimal_text(table[[name]], places), sub("(.+)", " (\\1)", error)), justify = "right")
   }
-  new_frame(c(
-    lapply(varying_columns(study), take_rows, table$scenario), if (nlevels(table$model) > 1L) table["model"],
-    list(
-      truth = signif(table$truth, 4L), bias = with_error("bias", digits), rmse = number(table$rmse, digits),
-      coverage = with_error("coverage", 2L), width = number(table$width, digits), failed = table$failed
-    ),
-    if (any(table$no_interval > 0L)) table["no_interval"]
-  ))
+  columns <- c(
+    lapply(scenario_columns(study), take_rows, table$scenario), if (nlevels(table$model) > 1L) table["model"],
+    list(truth = signif(table$truth, 4L), bias = with_error("bias", places)), table["rmse"],
+    list(coverage = with_error("coverage", 2L)),
+    table[c("width", "failed", if (any(table$no_interval > 0L)) "no_interval")]
+  )
+  print_table(new_frame(columns), table$quantity[[1L]], c(rmse = places, width = places))
 }
 
-#' @param problems A study's `problems`.
-#' @param kind,title Strings.
+#' Count the commonest reasons for failures or warnings
+#' @param problems Rows of a study's `problems`.
+#' @param title String.
 #' @noRd
-print_problems <- function(problems, kind, title) {
-  problems <- problems[problems$kind == kind, , drop = FALSE]
-  counts <- sort(table(paste0(problems$model, ": ", problems$reason, recycle0 = TRUE)), decreasing = TRUE)
-  if (length(counts) > 0L) {
-    cat("\n", title, "\n", utils::head(sprintf("%6d  %s\n", counts, names(counts)), 6L), sep = "")
-    if (length(counts) > 6L) cat(sprintf("%6d  others, listed in `problems`\n", sum(counts[-(1:6)])))
-  }
+print_problems <- function(problems, title) {
+  counts <- sort(c(table(sprintf("%s: %s", problems$model, problems$reason))), decreasing = TRUE)
+  if (length(counts) > 6L) counts <- c(counts[1:6], "others, listed in `problems`" = sum(counts[-(1:6)]))
+  if (length(counts) > 0L) writeLines(c("", title, sprintf("%6d  %s", counts, names(counts))))
 }
 
 #' @rdname study-methods
@@ -126,34 +112,26 @@ plot.multievent_study <- function(x, measure = "bias", parameter = NULL, along =
     }
     table <- table[table$parameter %in% parameter | table$quantity %in% parameter, , drop = FALSE]
   }
-  columns <- varying_columns(x)
+  columns <- lapply(scenario_columns(x), take_rows, table$scenario)
   along <- check_choice(along %||% names(columns)[[1L]], "along", names(columns))
+  at <- columns[[along]]
   # Columns that change only in step with the axis need no panels.
-  apart <- Filter(function(column) {
-    max(group_ids(list(columns[[along]], column), length(column))) > length(unique(columns[[along]]))
-  }, columns)
-  panel <- row_labels(lapply(apart, take_rows, table$scenario), nrow(table))
-  at <- take_rows(columns[[along]], table$scenario)
+  apart <- Filter(function(column) count_distinct(list(at, column)) > count_distinct(list(at)), columns)
+  titles <- row_labels(apart, nrow(table))
   if (!is.numeric(at)) at <- factor(at, if (is.factor(at)) levels(at) else unique(at))
   target <- if (measure == "coverage") x$level else 0
-  panels <- list()
-  for (same in split(seq_len(nrow(table)), factor(table$quantity, unique(table$quantity)))) {
-    reach <- 2 * table[[paste0(measure, "_mcse")]][same]
-    value <- table[[measure]][same]
-    panels <- c(panels, lapply(split(same, panel[same], drop = TRUE), function(rows) {
-      study_panel(
-        table[rows, ], at[rows], measure, target,
-        ylim = range(target, value, value - reach, value + reach, finite = TRUE), xlab = along,
-        ylab = paste0(measure_titles[[measure]], ": ", table$quantity[[rows[[1L]]]]),
-        main = as.character(panel[[rows[[1L]]]])
-      )
-    }))
-  }
-  show_picture(panels, table, ...)
+  quantities <- split(seq_len(nrow(table)), factor(table$quantity, unique(table$quantity)))
+  panels <- lapply(quantities, function(same) {
+    own <- lapply(split(same, titles[same], drop = TRUE), function(rows) {
+      study_panel(table[rows, ], at[rows], measure, target, xlab = along, main = paste(titles[[rows[[1L]]]]))
+    })
+    with_shared_axes(own, "ylim")
+  })
+  show_picture(do.call(c, panels), table, ...)
 }
 
 #' One measure of each model, along the scenarios
-#' @inheritParams format_performance
+#' @inheritParams print_performance
 #' @param at Numbers or a factor: each row's place on the axis.
 #' @param measure String.
 #' @param target Number: the measure's ideal value.
@@ -165,7 +143,6 @@ study_panel <- function(table, at, measure, target, ...) {
   reach <- 2 * table[[paste0(measure, "_mcse")]]
   points <- data.frame(estimate = value, lower = value - reach, upper = value + reach, status = status_of())
   series <- if (nlevels(table$model) > 1L) table$model else factor(character(nrow(table)))
-  style <- if (is.numeric(at)) "joined" else "points"
   x <- as.double(at)
   lost <- table$failed > 0L
   failures <- new_layer(
@@ -173,7 +150,8 @@ study_panel <- function(table, at, measure, target, ...) {
     series = series[lost], label = paste0(" ", table$failed[lost]), adj = -0.2, cex = 0.75
   )
   interval_panel(
-    points, x, series, style, ...,
+    points, x, series, if (is.numeric(at)) "joined" else "points", ...,
+    ylab = paste0(measure_titles[[measure]], ": ", table$quantity[[1L]]),
     xticks = new_ticks(as.character(unique(if (is.factor(at)) at else signif(at, 4L))), unique(x)),
     note = if (any(lost)) "numbers count failed replicates", behind = list(rule_layer(target), failures)
   )

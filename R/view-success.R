@@ -28,47 +28,29 @@
 #' plot(success)
 #' plot(success, "population")
 plot.multievent_success <- function(x, type = c("animals", "population"), ...) {
-  type <- check_choice(type, "type", c("animals", "population"))
-  if (type == "animals") {
-    table <- rounded_estimates(x$animals)
-    errors <- new_layer(
-      "segment", pmax(table$young - table$se, 0), table$animals, table$young + table$se, col = "black"
-    )
-    panel <- success_panel(
-      table$young, table$animals, errors, max(table$young + table$se), "Number of animals"
-    )
+  if (check_choice(type, "type", c("animals", "population")) == "animals") {
+    young <- whole_young(x$animals$estimate)
+    sums <- unname(rowsum.default(cbind(1, x$animals$se), young))
+    table <- data.frame(young = sort(unique(young)), animals = sums[, 1L], se = sums[, 2L] / sums[, 1L])
+    height <- table$animals
+    ends <- table$young + table$se
+    errors <- new_layer("segment", pmax(table$young - table$se, 0), height, ends, col = "black")
+    right <- max(ends)
+    title <- "Number of animals"
   } else {
     table <- x$distribution
+    height <- 100 * table$estimate
     errors <- new_layer("segment", table$young, 100 * table$lower, yend = 100 * table$upper, col = "black")
     right <- max(table$young[table$upper > 0 | table$estimate > 1e-3], 1)
-    panel <- success_panel(table$young, 100 * table$estimate, errors, right, "Share of animals (%)")
+    title <- "Share of animals (%)"
   }
-  show_picture(list(panel), table, ...)
-}
-
-#' @param animals The `animals` of `lifetime_success()`.
-#' @return Data frame: each rounded estimate of `young`, its number of `animals` and their mean `se`.
-#' @noRd
-rounded_estimates <- function(animals) {
-  young <- whole_young(animals$estimate)
-  sums <- unname(rowsum.default(cbind(1, animals$se), young))
-  data.frame(young = sort(unique(young)), animals = sums[, 1L], se = sums[, 2L] / sums[, 1L])
-}
-
-#' Bars by number of young
-#' @param young,height Double vectors by bar.
-#' @param errors A layer: the error bars.
-#' @param right Number: where the horizontal axis ends.
-#' @param label String: the title of the vertical axis.
-#' @return A panel.
-#' @noRd
-success_panel <- function(young, height, errors, right, label) {
   ticks <- unique(round(pretty(c(0, right))))
-  new_panel(
-    list(new_layer("rect", young - 0.42, 0, young + 0.42, height), errors),
-    "Lifetime reproductive success (number of young)", label,
+  panel <- new_panel(
+    list(new_layer("rect", table$young - 0.42, 0, table$young + 0.42, height), errors),
+    "Lifetime reproductive success (number of young)", title,
     xlim = c(-0.5, right + 0.5), xticks = new_ticks(ticks, ticks), col = series_colours(6L)[[6L]]
   )
+  show_picture(list(panel), table, ...)
 }
 
 #' @rdname plot.multievent_success
@@ -77,7 +59,7 @@ print.multievent_success <- function(x, ...) {
   warn_of_dots(...)
   print_success_header(x)
   cat("\n")
-  print_rounded(utils::head(x$animals, 6L))
+  print_table(rounded(utils::head(x$animals, 6L), 3L))
   if (nrow(x$animals) > 6L) cat("... and", nrow(x$animals) - 6L, "more; as.data.frame() gives them all\n")
   invisible(x)
 }
@@ -87,38 +69,26 @@ parameter_sources <- c(
   sampler = "by MCMC with default priors, as the likelihood is not near normal"
 )
 
-#' @param table Data frame.
-#' @noRd
-print_rounded <- function(table) {
-  table[] <- lapply(table, function(column) if (is.double(column)) round(column, 3L) else column)
-  print(table, row.names = FALSE)
-}
-
+#' Print what lifetime success was found from, its mean, and whose young are not all counted
 #' @inheritParams plot.multievent_success
 #' @noRd
 print_success_header <- function(x) {
   animals <- x$animals
-  shown <- function(row) {
-    numbers <- as.character(signif(unlist(row[c("estimate", "lower", "upper")]), 3L))
-    paste0(numbers[[1L]], " (", 100 * x$level, "% interval ", numbers[[2L]], " to ", numbers[[3L]], ")")
-  }
-  counted <- paste(nrow(animals), ngettext(nrow(animals), "animal", "animals"))
-  cat("Lifetime reproductive success of ", counted, ", from ", x$draws, " draws\n", sep = "")
-  cat("Parameters: ", parameter_sources[[x$source]], "\n", sep = "")
-  cat("Mean number of young: ", shown(x$mean), "\n", sep = "")
+  shown <- function(row) interval_words(row, x$level, function(x) signif(x, 3L))
+  count <- count_of(nrow(animals), "animal")
+  say_line("Lifetime reproductive success of ", count, ", from ", x$draws, " draws")
+  say_line("Parameters: ", parameter_sources[[x$source]])
+  say_line("Mean number of young: ", shown(x$mean))
   none <- if (all(x$offspring == round(x$offspring))) "none" else "under 0.5"
-  cat("Share with ", none, ": ", shown(x$distribution[1L, ]), "\n", sep = "")
+  say_line("Share with ", none, ": ", shown(x$distribution[1L, ]))
   open <- sum(animals$outlives > 0.05, na.rm = TRUE)
-  notes <- c(
-    if (open > 0L) {
-      paste0(
-        open, " may outlive the study (probability above 0.05); ",
-        round(sum(animals$outlives, na.rm = TRUE), 1L), " are expected to. Their later young are not counted."
-      )
-    },
-    if (any(animals$removed)) paste(sum(animals$removed), "were removed, and are counted only until then.")
-  )
-  writeLines(strwrap(as.character(notes), exdent = 2L))
+  if (open > 0L) {
+    say_notes(paste(
+      open, "may outlive the study (probability above 0.05);", round(sum(animals$outlives, na.rm = TRUE), 1L),
+      "are expected to. Their later young are not counted."
+    ))
+  }
+  if (any(animals$removed)) say_line(sum(animals$removed), " were removed, and are counted only until then.")
 }
 
 #' @rdname plot.multievent_success
@@ -139,12 +109,10 @@ summary.multievent_success <- function(object, ...) {
 print.summary.multievent_success <- function(x, ...) {
   warn_of_dots(...)
   print_success_header(x$success)
-  cat("\nBy first capture\n")
-  print_rounded(x$cohorts)
+  print_table(rounded(x$cohorts, 3L), "By first capture")
   shares <- x$success$distribution
   shown <- shares$upper > 0 & cumsum(shares$upper > 0) <= 30L
-  cat("\nShare of animals with each number of young\n")
-  print_rounded(shares[shown, ])
+  print_table(rounded(shares[shown, ], 3L), "Share of animals with each number of young")
   rest <- sum(shares$estimate[!shown])
   if (rest > 0) cat("Other numbers:", signif(rest, 2L), "in all\n")
   invisible(x)

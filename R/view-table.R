@@ -6,7 +6,8 @@
 #' Pass the result to `knitr::kable()` or [write.csv()].
 #'
 #' A fixed value is marked `(fixed)`, and one that is not identifiable has no number. A row gets more digits
-#' if its interval needs them, as a daily survival of 0.9993 does.
+#' if its interval needs them, as a daily survival of 0.9993 does. A term such as `I(mass > 20)` becomes a
+#' column `Mass`, with `over 20` and `20 or less`.
 #'
 #' @param x A fit; or a table from [estimates()], `predict()`, [average_models()], [derived()],
 #'   [life_expectancy()], [mean_estimates()], [transition_matrix()] or [abundance()].
@@ -37,45 +38,67 @@ manuscript_table <- function(x, ..., digits = 2, across = NULL) {
   } else if (...length() > 0L) {
     abort("argument", "Besides a table, manuscript_table() takes only `digits` and `across`, by name.")
   }
-  labels <- manuscript_labels(x, model)
-  cells <- `names<-`(list(interval_text(x, digits)), heading)
-  if (!is.null(across)) {
-    variables <- attr(labels, "variables")
-    k <- match(check_choice(across, "across", c(variables)), variables)
-    return(spread_across(labels[-k], labels[[k]], cells[[1L]]))
-  }
-  new_frame(c(labels, cells))
+  labels <- manuscript_labels(x, model, across)
+  key <- if (!is.null(across)) labels[[check_choice(across, "across", names(labels))]]
+  labels <- labels[!names(labels) %in% across]
+  names(labels) <- capitalised(chartr("_", " ", names(labels)))
+  cells <- interval_text(x, digits)
+  if (is.null(key)) new_frame(replace(labels, heading, list(cells))) else spread_across(labels, key, cells)
 }
 
 #' The columns that name the rows of a table, in words
 #' @param table Data frame of estimates.
+#' @param across The variable whose values will be headings, and so must name it; or `NULL`.
 #' @inheritParams parameter_titles
-#' @return Named list of character vectors, with the `variables` that they come from as an attribute.
+#' @return List of character vectors, named by the variables that they come from.
 #' @noRd
-manuscript_labels <- function(table, model) {
+manuscript_labels <- function(table, model, across) {
   columns <- label_columns(table)
-  made <- grepl("(", names(columns), fixed = TRUE)
+  terms <- names(columns)[is_term(names(columns))]
   # A number that only stands for its class would pass for a value.
-  titles <- term_title(names(columns)[made])
-  dated <- if ("time" %in% titles && any(grepl("cohort", names(columns)[made], fixed = TRUE))) "cohort"
-  for (name in intersect(names(columns)[!made], c(titles, dated))) {
+  dated <- if ("time" %in% term_title(terms) && any(grepl("cohort", terms, fixed = TRUE))) "cohort"
+  for (name in intersect(setdiff(names(columns), terms), c(term_title(terms), dated))) {
     others <- group_ids(c(columns[names(columns) != name], table[names(table) == "parameter"]), nrow(table))
     varies <- length(unique(stats::na.omit(columns[[name]]))) > 1L
     if ((varies || name %in% dated) && !anyDuplicated(others)) columns[[name]] <- NULL
   }
-  labels <- Map(function(name, column) {
-    text <- vapply(as.list(column), format, "", digits = 4L)
-    if (is.logical(column)) text <- chartr("_", " ", series_label(name, column))
-    replace(text, is.na(column), "")
-  }, names(columns), columns)
-  variables <- term_title(names(columns))
+  variables <- term_title(as.character(names(columns)))
   variables <- make.unique(paste0(variables, ifelse(duplicated(variables), "_class", "")))
-  names(labels) <- capitalised(chartr("_", " ", variables))
-  if (!is.null(table[["parameter"]])) {
-    labels <- c(list(Parameter = parameter_titles(table$parameter, model)), labels)
-    variables <- c("parameter", variables)
+  labels <- Map(function(variable, name, column) {
+    text <- vapply(as.list(column), format, "", digits = 4L)
+    if (is.logical(column)) text <- condition_words(name, column, named = identical(variable, across))
+    replace(text, is.na(column), "")
+  }, variables, names(columns), columns)
+  parameter <- table[["parameter"]]
+  c(if (!is.null(parameter)) list(parameter = parameter_titles(as.character(parameter), model)), labels)
+}
+
+# How a comparison with a value reads where it holds, and where it does not.
+comparison_words <- list(
+  ">" = c("over @", "@ or less"), ">=" = c("@ or more", "under @"), "==" = c("@", "not @"),
+  "<" = c("under @", "@ or more"), "<=" = c("@ or less", "over @"), "!=" = c("not @", "@"),
+  "%in%" = c("@", "other")
+)
+
+#' Put the two sides of a condition in words: `I(mass > 20)` is "over 20" or "20 or less"
+#' @param term String: the label of a term, or a logical variable.
+#' @param holds Logical vector.
+#' @param named Flag: should the words name the variable?
+#' @return Character vector.
+#' @noRd
+condition_words <- function(term, holds, named) {
+  comparison <- r"{^I[(]([\w.]+) ([<>]=?|[=!]=|%in%) (-?[\d.:]+|"[^"]*"|c[(][^()]*[)])[)]$}"
+  parts <- regmatches(term, regexec(comparison, term, perl = TRUE))[[1L]]
+  if (length(parts) == 0L) {
+    words <- chartr("_", " ", series_label(term, holds))
+    compound <- gsub(" [|] ", " or ", gsub(" & ", " and ", gsub("\"", "", gsub(" == ", " is ", words))))
+    return(if (grepl(" [&|] ", term)) ifelse(holds, compound, "otherwise") else words)
   }
-  `attr<-`(labels, "variables", variables)
+  value <- gsub("([0-9]):([0-9])", "\\1 to \\2", gsub("^c[(]|[)]$|\"", "", parts[[4L]]))
+  words <- sub("@", value, comparison_words[[parts[[3L]]]], fixed = TRUE)
+  if (parts[[2L]] == "Age") words[words == "0 or less"] <- "0"
+  if (named) words <- paste(capitalised(chartr("_", " ", parts[[2L]])), words)
+  ifelse(holds, words[[1L]], words[[2L]])
 }
 
 #' Give each value of one variable a column
@@ -93,27 +116,27 @@ spread_across <- function(labels, key, cells) {
   new_frame(c(lapply(labels, `[`, group_firsts(row)), `names<-`(split(wide, col(wide)), keys)))
 }
 
-#' Round the numbers of a table of estimates, with more places where a row's interval needs them
+#' The decimal places of a table of estimates: more than usual where a row's interval needs them
 #' @param table Data frame with `estimate`, `lower`, `upper` and `status`.
-#' @param digits Integer: the usual number of decimal places.
-#' @return List of character vectors: those columns, and `se` if it has one. Missing values are blank.
+#' @param digits Integer: the usual number.
+#' @return List of `estimate`, `se`, `lower` and `upper`: the places of each, by row.
 #' @noRd
-decimals_of <- function(table, digits) {
+estimate_places <- function(table, digits) {
   width <- ifelse(table$status == "fixed", NA, table$upper - table$lower)
   # A probability must not seem to be 0 or 1.
   inside <- table$status %in% c("fixed", "estimated") & table$lower >= 0 & table$upper <= 1
   size <- pmin(width, ifelse(inside, 2 * pmin(table$estimate, 1 - table$estimate), NA), na.rm = TRUE)
   places <- pmin(pmax(digits, ifelse(is.finite(size) & size > 1e-12, -floor(log10(abs(size))), 0)), 10L)
-  lapply(as.list(table)[intersect(c("estimate", "se", "lower", "upper"), names(table))], function(column) {
-    ifelse(is.na(column), "", sprintf("%.*f", as.integer(places), round(column, places) + 0))
-  })
+  list(estimate = places, se = places, lower = places, upper = places)
 }
 
-#' @inheritParams decimals_of
-#' @return Character vector: each estimate with its interval.
+#' Write each estimate with its interval, as in "0.56 (0.51, 0.61)"
+#' @inheritParams estimate_places
+#' @return Character vector.
 #' @noRd
 interval_text <- function(table, digits) {
-  text <- decimals_of(table, digits)
+  places <- estimate_places(table, digits)$estimate
+  text <- lapply(table[c("estimate", "lower", "upper")], decimal_text, places)
   limits <- ifelse(is.na(table$lower + table$upper), "", paste0(" (", text$lower, ", ", text$upper, ")"))
   text <- paste0(text$estimate, replace(limits, table$status == "fixed", " (fixed)"))
   replace(text, table$status == "not identifiable", "not identifiable")
@@ -131,14 +154,11 @@ print.multievent_transitions <- function(x, ...) {
   }
   warn_of_dots(...)
   titles <- value_labels(columns, nrow(x))
-  cells <- ifelse(x$status == "fixed", signif(x$estimate, 3L), interval_text(x, 3L))
+  cells <- ifelse(x$status == "fixed", as.character(signif(x$estimate, 3L)), interval_text(x, 3L))
   matrices <- split(seq_len(nrow(x)), id)
   for (rows in utils::head(matrices, 6L)) {
-    if (nzchar(levels(titles)[[1L]])) cat(capitalised(as.character(titles[[rows[[1L]]]])), "\n", sep = "")
-    text <- matrix(
-      "-", nlevels(x$state), nlevels(x$to), dimnames = list(state = levels(x$state), to = levels(x$to))
-    )
-    text[cbind(x$state, x$to)[rows, , drop = FALSE]] <- cells[rows]
+    if (nzchar(levels(titles)[[1L]])) say_line(capitalised(as.character(titles[[rows[[1L]]]])))
+    text <- tapply(cells[rows], x[rows, c("state", "to")], `[[`, 1L, default = "-")
     print(text[unique(as.integer(x$state[rows])), , drop = FALSE], quote = FALSE)
     cat("\n")
   }

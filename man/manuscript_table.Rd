@@ -26,7 +26,8 @@ Pass the result to \code{knitr::kable()} or \code{\link[=write.csv]{write.csv()}
 }
 \details{
 A fixed value is marked \code{(fixed)}, and one that is not identifiable has no number. A row gets more digits
-if its interval needs them, as a daily survival of 0.9993 does.
+if its interval needs them, as a daily survival of 0.9993 does. A term such as \code{I(mass > 20)} becomes a
+column \code{Mass}, with \verb{over 20} and \verb{20 or less}.
 }
 \examples{
 \dontshow{if (nzchar(system.file(package = "R2ucare"))) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -18,11 +18,13 @@ the columns of \code{\link[=transition_matrix]{transition_matrix()}}.
 \description{
 Each step of the transition gets a panel, with an arrow for each possible move. An arrow shows its
 parameter, its number, or \code{rest} for what the others leave. States that a step leaves untouched are not
-drawn.
+drawn. A model with recruits gets a last panel for where the living came from: \code{\link[=model_pradel]{model_pradel()}} has seniors
+and recruits, and \code{\link[=model_jolly_seber]{model_jolly_seber()}} those that enter and those that were there at first.
 }
 \details{
-For a fit, \code{plot(fit, type = "diagram")} puts the estimates on the arrows, which are thicker for likelier
-moves. A move that is fixed at 0 has no arrow, and \verb{?} stands for an estimate that is not identifiable.
+For a fit, \code{plot(fit, type = "diagram")} draws the transition with the estimates on the arrows, which are
+thicker for likelier moves. A move that is fixed at 0 has no arrow, and \verb{?} stands for an estimate that is
+not identifiable.
 }
 \examples{
 plot(model_multistate(states = c("north", "bay", "south")))

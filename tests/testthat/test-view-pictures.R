@@ -89,3 +89,38 @@ test_that("autoplot() draws the marks that plot() does", {
   expect_identical(c(picture$labels$title, ggplot2::layer_data(picture, 2)$colour), c("Voles", "red", "red"))
   expect_warning(ggplot2::autoplot(vole_fit(), "p", las = 2), "`las`")
 })
+
+test_that("a diagram shows where recruits come from", {
+  withr::local_pdf(NULL)
+  arrows <- plot(model_pradel())
+  expect_identical(
+    paste(arrows$state, arrows$to, arrows$label),
+    c("alive alive phi", "alive dead rest", "senior alive gamma", "recruit alive rest")
+  )
+  expect_identical(subset(plot(model_jolly_seber()), state == "new")$label, "entry")
+})
+
+test_that("in a small diagram no box hides another, or the head of an arrow", {
+  withr::local_pdf(NULL, width = 3.5, height = 2.5)
+  boxes <- NULL
+  record <- function(left, bottom, right, top, border) {
+    if (!is.na(border)) boxes <<- c(boxes, list(data.frame(left, bottom, right, top)))
+  }
+  tracer <- bquote(.(record)(xleft, ybottom, xright, ytop, border))
+  suppressMessages(trace("rect", tracer, print = FALSE, where = asNamespace("graphics")))
+  withr::defer(suppressMessages(untrace("rect", where = asNamespace("graphics"))))
+  for (model in list(model_cjs(), model_live_dead(), model_multistate(states = paste("site", 1:12)))) {
+    boxes <- NULL
+    plot(model)
+    panels <- picture_of(model)
+    expect_length(boxes, length(panels))
+    for (k in seq_along(panels)) {
+      box <- boxes[[k]]
+      apart <- outer(box$left, box$right, `>`) | outer(box$bottom, box$top, `>`)
+      expect_true(all((apart | t(apart))[upper.tri(apart)]))
+      heads <- Find(function(layer) layer$kind == "arrow", panels[[k]]$layers)$table
+      across <- outer(heads$xend, box$left, `>`) & outer(heads$xend, box$right, `<`)
+      expect_false(any(across & outer(heads$yend, box$bottom, `>`) & outer(heads$yend, box$top, `<`)))
+    }
+  }
+})

@@ -54,3 +54,22 @@ test_that("summary() gives the intervals and tests of a logistic regression, whe
   expect_equal(summary(fit)$coefficients, expected, ignore_attr = TRUE, tolerance = 1e-4)
   expect_output(print(summary(fit)), sprintf("%.2f +%.3f", expected[2, 5], expected[2, 6]))
 })
+
+test_that("a manuscript table puts conditions in words", {
+  table <- function(term, ...) {
+    rows <- data.frame(c(TRUE, FALSE), estimate = 0.5, lower = 0.4, upper = 0.6, status = "estimated")
+    manuscript_table(setNames(rows, c(term, names(rows)[-1])), ...)
+  }
+  words <- list(
+    "I(mass > 20.5)" = c("over 20.5", "20.5 or less"), "I(mass >= -1)" = c("-1 or more", "under -1"),
+    "I(mass < 3)" = c("under 3", "3 or more"), "I(mass <= 3)" = c("3 or less", "over 3"),
+    "I(Age > 0)" = c("over 0", "0"), 'I(sex == "F")' = c("F", "not F"), 'I(sex != "F")' = c("not F", "F"),
+    "I(time %in% 2001:2003)" = c("2001 to 2003", "other"), 'I(site %in% c("a", "b"))' = c("a, b", "other"),
+    'I(rain > 4 & sex == "M")' = c("rain > 4 and sex is M", "otherwise"), flood = c("flood", "not flood")
+  )
+  for (term in names(words)) expect_identical(table(term)[[1]], words[[term]])
+  expect_named(table("I(mass > 20)", across = "mass"), c("Mass over 20", "Mass 20 or less"))
+  fit <- update(vole_fit(), phi ~ I(Age >= 2), starts = 1)
+  young <- sprintf("^%.2f ", plogis(coef(fit)[[1]]))
+  expect_match(subset(manuscript_table(fit, "phi"), Age == "under 2")[[3]], young)
+})
