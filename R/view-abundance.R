@@ -25,7 +25,7 @@ print.multievent_abundance <- function(x, ...) {
   )
   table <- as.data.frame(x)
   table$caught <- round(table$caught, 1L)
-  print_table(table, places = c(estimate = 1L, se = 1L, lower = 1L, upper = 1L))
+  print_table(table, places = c(estimate = 1L, se = 1L, lower = 1L, upper = 1L), vast = 1e7)
   invisible(x)
 }
 

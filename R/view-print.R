@@ -22,12 +22,13 @@ say_points <- function(points, above = "") if (length(points) > 0L) say_notes(c(
 #' @param places Named list or vector: the decimal places of some columns, each one number or one by row.
 #' @param digits Integer: the significant digits of the other columns; by default R's.
 #' @param row_names Flag: show them?
+#' @inheritParams decimal_text
 #' @noRd
-print_table <- function(table, title = NULL, places = NULL, digits = NULL, row_names = FALSE) {
+print_table <- function(table, title = NULL, places = NULL, digits = NULL, row_names = FALSE, vast = Inf) {
   if (all(table[["group"]] %in% "all")) table$group <- NULL
   columns <- Map(function(name, column) {
     placed <- name %in% names(places)
-    text <- if (placed) decimal_text(column, places[[name]]) else format(column, digits = digits)
+    text <- if (placed) decimal_text(column, places[[name]], vast) else format(column, digits = digits)
     if (placed && name %in% c("p_value", "p_z")) text[which(column < 0.001)] <- "<0.001"
     blank <- is.na(column) | (name == "status" & column %in% "estimated")
     if (!all(blank) || name == "estimate" || nrow(table) == 0L) {
@@ -41,13 +42,14 @@ print_table <- function(table, title = NULL, places = NULL, digits = NULL, row_n
   print(cells[-1L, , drop = FALSE], quote = FALSE)
 }
 
-#' Write numbers to some decimal places, and vast ones as powers of ten
+#' Write numbers to some decimal places
 #' @param x Numeric vector or matrix.
 #' @param places Numeric vector.
+#' @param vast Number: the size from which to write powers of ten.
 #' @return Text in the shape of `x`, blank where it is missing.
 #' @noRd
-decimal_text <- function(x, places) {
-  style <- ifelse(abs(x) < 1e12, "%.*f", "%.*e")
+decimal_text <- function(x, places, vast = Inf) {
+  style <- ifelse(abs(x) < vast, "%.*f", "%.*e")
   ifelse(is.na(x), "", sprintf(style, as.integer(places), round(x, places) + 0))
 }
 

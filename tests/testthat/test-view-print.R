@@ -11,6 +11,7 @@ test_that("a table has text to the left, numbers to the right, and blanks for wh
       " longer        0.00         fixed"
     )
   )
+  expect_output(print_table(table, places = c(estimate = 1), vast = 1e7), "1.2e+07", fixed = TRUE)
   expect_output(print_table(table[0, ]), "name estimate se")
   expect_identical(unique(trimws(capture.output(print_table(table["se"])))), "")
 })
