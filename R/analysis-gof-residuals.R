@@ -9,7 +9,12 @@
 #' does. For an MCMC fit it is the posterior mean. The expected count is that probability times the number
 #' of animals that could have had the history: those with the same first occasion, covariates, unsampled
 #' occasions and, if the model takes it as given, first state. It also allows for removals, at the rates
-#' that [simulate()][simulate.multievent_fit] uses.
+#' that [simulate()][simulate.multievent_fit] uses. In [model_known_fate()] and [model_nest()], an animal is
+#' taken to be checked or lost as often as the others with the same covariates and past.
+#'
+#' Expected counts and residuals are refused for MARK's nest data, which do not hold every visit. They are
+#' also refused if a covariate with few values varies by animal and occasion, and is missing after a death
+#' or removal.
 #'
 #' With *O* observed and *E* expected animals, the `"response"` residual is *O* - *E*, the `"pearson"` one
 #' is that over the root of *E*, and the `"deviance"` one is the signed root of
@@ -36,7 +41,6 @@
 residuals.multievent_fit <- function(object, type = c("deviance", "pearson", "response"), ...) {
   check_no_dots(...)
   type <- check_choice(type, "type", c("deviance", "pearson", "response"))
-  check_covariates_given(fit_plan(object))
   counts <- record_counts(object)
   gap <- counts$observed - counts$count
   switch(type,
@@ -51,16 +55,45 @@ residuals.multievent_fit <- function(object, type = c("deviance", "pearson", "re
 fitted.multievent_fit <- function(object, type = c("probability", "count"), ...) {
   check_no_dots(...)
   type <- check_choice(type, "type", c("probability", "count"))
-  if (type == "count") check_covariates_given(fit_plan(object))
-  record_counts(object)[[type]]
+  record_counts(object, expected = type == "count")[[type]]
 }
 
+#' Each record's probability, and how many animals had its history and should have
 #' @param fit A fit of either kind.
+#' @param expected Flag: is the expected count wanted?
 #' @return As `history_counts()`, by record of its data.
 #' @noRd
-record_counts <- function(fit) {
+record_counts <- function(fit, expected = TRUE) {
   plan <- fit_plan(fit)
-  lapply(history_counts(plan, fit_points(fit)), function(values) {
-    `names<-`(c(by_record(plan, cbind(values))), fit_data(fit)$id)
-  })
+  counts <- history_counts(plan, fit_points(fit))
+  if (expected) {
+    model <- plan_model(plan)
+    data <- plan_data(plan)
+    check_covariates_given(plan)
+    check_covariates_outlast(data, model)
+    if (!is.null(model[["final"]])) {
+      check_visits_known(data, deadly_events(model, data))
+      counts <- checked_counts(plan, counts$probability)
+    }
+  }
+  lapply(counts, function(values) `names<-`(c(by_record(plan, cbind(values))), fit_data(fit)$id))
+}
+
+#' Refuse covariates that would sort animals by their fates, because they are missing once a history ends
+#' @param data Histories.
+#' @param model A model.
+#' @noRd
+check_covariates_outlast <- function(data, model) {
+  for (name in intersect(model_symbols(model), names(data$varying))) {
+    values <- data$varying[[name]]
+    fates <- record_fates(data, deadly_events(model, data))
+    after_end <- (fates$died | data$removed) & col(values) >= fates$checked & col(values) < length(data$times)
+    known_for_others <- (colSums(!is.na(values)) > 0L)[col(values)]
+    if (!has_many_values(c(values)) && any(is.na(values) & after_end & known_for_others)) {
+      abort(
+        "covariate", "Expected counts need `", name, "` after each death or removal too. There it is ",
+        "missing, so it is not known which animals could have had the same history."
+      )
+    }
+  }
 }

@@ -14,7 +14,8 @@
 #' # Animals and occasions
 #'
 #' There is a row for each animal, in the order of the data; a record is repeated by its frequency.
-#' Rows are named by the animals' ids, or else by the record's number (`7`, `7_1`, `7_2`, ...).
+#' Rows are named by the animals' ids, or else by the record's number (`7`, `7_1`, `7_2`, ...). Data from
+#' an m-array have a row for each release instead, and a warning says so.
 #'
 #' A state is `NA` before the first capture, after a removal, and after the last occasion on which
 #' the animal was looked for. An animal that was found dead stays dead. [model_seniority()] looks
@@ -132,12 +133,18 @@ class_probabilities <- function(fit, draws = 1000) {
   `dimnames<-`(chances[animals$history, , drop = FALSE], labels)
 }
 
-#' Warn if the states depend on parameters that the data cannot identify
+#' Warn if the states are not those of whole animals, or depend on parameters that cannot be identified
 #' @param fit A fit.
 #' @param occasions Flag: does the caller report states by occasion, and not classes?
 #' @inheritParams followed_animals
 #' @noRd
 warn_arbitrary_states <- function(fit, plan, occasions = TRUE) {
+  if (count_rereleased(plan_data(plan)) > 0) {
+    warn(
+      "data", "These data are from an m-array, so a row is a release and not an animal. An animal that is ",
+      "caught again has two rows at that occasion, and a sum over the rows counts it twice."
+    )
+  }
   chances <- if (occasions) plan_state_probabilities else plan_class_probabilities
   moved <- FALSE
   for (ridge in fit_ridges(fit)) {

@@ -159,3 +159,10 @@ test_that("bad requests are refused", {
   expect_error(sample_states(fit, 1e7), class = "multievent_error_limit")
   expect_error(class_probabilities(fit), "no hidden classes", class = "multievent_error_argument")
 })
+
+test_that("the rows of an m-array do not pass for animals", {
+  table <- data.frame(release = 1:2, released = c(50, 60), y2 = c(20, 0), y3 = c(6, 25))
+  fit <- fit_ml(model_cjs(), suppressMessages(as_histories(table, format = "marray", dead = FALSE)), 1)
+  expect_warning(decode(fit), "a row is a release", class = "multievent_warning_data")
+  expect_warning(sample_states(fit), "counts it twice", class = "multievent_warning_data")
+})
