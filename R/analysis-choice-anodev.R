@@ -43,41 +43,42 @@
 #' dippers <- as_histories(example_histories("dipper"), occasions = floods)
 #' anodev(fit_ml(model_cjs(phi ~ flood), dippers))
 anodev <- function(fit, parameter = NULL, covariate = NULL, level = 0.95) {
-  fit_fields(warn_if_unconverged(fit), "ml")
+  check_ml_fit(fit)
   level <- check_level(level)
-  spec <- dated_formula(fit, parameter, covariate)
+  dated <- c("Time", names(fit_data(fit)$occasions))
+  spec <- dated_formula(fit$model, parameter, covariate, dated)
+  covariate <- covariate %||% intersect(all.vars(spec$rhs), dated)
   local_progress("Fitting")
-  fits <- lapply(anodev_sides(spec), function(rhs) {
+  fits <- lapply(anodev_sides(spec, covariate), function(rhs) {
     model <- fit$model
-    formulas <- replace_formulas(model$formulas, list(`[[<-`(spec$spec, "rhs", rhs)))
+    formulas <- replace_formulas(model$formulas, list(`[[<-`(spec, "rhs", rhs)))
     model$formulas <- complete_formulas(formulas, model$parameters)
     warn_if_unconverged(with_seed(1L, refit(fit, model)))
   })
-  fits <- on_equal_terms(c(fits[1L], list(covariate = fit), fits[2L]))
+  fits <- on_equal_terms(list(constant = fits$constant, covariate = fit, free = fits$free))
+  formula <- vapply(
+    fits, function(one) format_formula(parameter_formula(one$model, spec$parameters[[1L]])), ""
+  )
   deviance <- vapply(fits, stats::deviance, 0)
   rank <- vapply(fits, model_rank, 0)
-  df <- diff(rank)
+  df <- diff(unname(rank))
   if (any(df < 1)) {
     abort(
-      "formula", "There is nothing to test: the models that are constant, follow ", listed(spec$covariate),
+      "formula", "There is nothing to test: the models that are constant, follow ", listed(covariate),
       ", and are free over time have ", toString(rank), " parameters."
     )
   }
-  fall <- pmax(-diff(deviance), 0)
-  statistic <- (fall[[1L]] / df[[1L]]) / (fall[[2L]] / df[[2L]])
-  term <- setdiff(names(fit$coefficients), names(fits[[1L]]$coefficients))
-  se <- sqrt(diag(stats::vcov(fit))[term] / fit$c_hat * fall[[2L]] / df[[2L]])
+  fall <- pmax(-diff(unname(deviance)), 0)
+  left_over <- fall[[2L]] / df[[2L]]
+  statistic <- fall[[1L]] / df[[1L]] / left_over
+  term <- setdiff(names(fit$coefficients), names(fits$constant$coefficients))
+  estimate <- unname(fit$coefficients[term])
+  se <- unname(sqrt(diag(stats::vcov(fit))[term] / fit$c_hat * left_over))
   half <- stats::qt((1 + level) / 2, df[[2L]]) * se
-  estimate <- fit$coefficients[term]
-  formula <- vapply(
-    fits, function(one) format_formula(parameter_formula(one$model, spec$spec$parameters[[1L]])), ""
-  )
   result <- list(
-    parameter = spec$spec$parameters, covariate = spec$covariate, level = level,
+    parameter = spec$parameters, covariate = covariate, level = level,
     models = data.frame(model = names(fits), formula, deviance, rank, row.names = NULL),
-    slopes = data.frame(
-      term, estimate, se, lower = estimate - half, upper = estimate + half, row.names = NULL
-    ),
+    slopes = data.frame(term, estimate, se, lower = estimate - half, upper = estimate + half),
     r_squared = fall[[1L]] / sum(fall), statistic = statistic, df1 = df[[1L]], df2 = df[[2L]],
     p_value = stats::pf(statistic, df[[1L]], df[[2L]], lower.tail = FALSE)
   )
@@ -92,24 +93,22 @@ parameter_formula <- function(model, parameter) {
   Find(function(spec) parameter %in% spec$parameters, model$formulas)
 }
 
-#' Find the formula and the covariates that `anodev()` is about
+#' Find the formula that `anodev()` is about
+#' @param model A model.
+#' @param dated Character vector: the covariates of the occasions.
 #' @inheritParams anodev
-#' @return List of the `spec` and the `covariate`.
+#' @return Its spec, as from `read_formula()`.
 #' @noRd
-dated_formula <- function(fit, parameter, covariate) {
-  dated <- c("Time", names(fit_data(fit)$occasions))
-  known <- is.character(covariate) && length(covariate) > 0L && all(covariate %in% dated)
-  if (!is.null(covariate) && !known) {
-    abort("argument", "`covariate` must name covariates of the occasions: ", listed(dated, 20L), ".")
-  }
-  specs <- Filter(function(spec) any(all.vars(spec$rhs) %in% (covariate %||% dated)), fit$model$formulas)
+dated_formula <- function(model, parameter, covariate, dated) {
+  wanted <- check_among(covariate, "covariate", dated, "covariates of the occasions")
+  specs <- model$formulas
   if (!is.null(parameter)) {
-    parameter <- check_choice(parameter, "parameter", fit$model$parameters)
-    specs <- Filter(function(spec) parameter %in% spec$parameters, specs)
+    specs <- list(parameter_formula(model, check_choice(parameter, "parameter", model$parameters)))
   }
+  specs <- Filter(function(spec) any(all.vars(spec$rhs) %in% wanted), specs)
   if (length(specs) != 1L || !all(covariate %in% all.vars(specs[[1L]]$rhs))) {
     abort(
-      "formula", "anodev() needs one parameter that follows ", listed(covariate %||% dated), ". ",
+      "formula", "anodev() needs one parameter that follows ", listed(wanted), ". ",
       if (length(specs) > 1L) "Several do: name the `parameter`." else "Fit such a model first."
     )
   }
@@ -120,30 +119,25 @@ dated_formula <- function(fit, parameter, covariate) {
       "for their variation. Test the covariate with anova(), against the same model without it."
     )
   }
-  list(spec = spec, covariate = covariate %||% intersect(all.vars(spec$rhs), dated))
+  spec
 }
 
 #' The right sides of the constant and the free model
-#' @param found List from `dated_formula()`.
+#' @param spec List from `dated_formula()`.
+#' @inheritParams anodev
 #' @return List of two expressions: without the terms that use the covariate, and with `time` added for it.
 #' @noRd
-anodev_sides <- function(found) {
-  spec <- found$spec
+anodev_sides <- function(spec, covariate) {
   terms <- formula_terms(spec)
-  uses <- vapply(terms$variables, function(expr) any(all.vars(expr) %in% found$covariate), NA)
-  product <- function(parts) Reduce(function(a, b) call(":", a, b), parts)
-  tested <- which(colSums(terms$factors[uses, , drop = FALSE]) > 0)
-  removed <- lapply(tested, function(j) product(terms$variables[terms$factors[, j] > 0L]))
-  freed <- lapply(tested, function(j) {
-    used <- terms$factors[, j] > 0L
-    others <- setdiff(
-      unlist(lapply(terms$variables[used & uses], all.vars)), c(found$covariate, names(spec$scope))
-    )
-    product(c(terms$variables[used & !uses], lapply(others, as.symbol), quote(time)))
+  uses <- vapply(terms$variables, function(expr) any(all.vars(expr) %in% covariate), NA)
+  join <- function(operator, parts) Reduce(function(a, b) call(operator, a, b), parts)
+  tested <- Filter(function(used) any(used & uses), asplit(terms$factors > 0L, 2L))
+  removed <- lapply(tested, function(used) join(":", terms$variables[used]))
+  freed <- lapply(tested, function(used) {
+    others <- setdiff(unlist(lapply(terms$variables[used & uses], all.vars)), c(covariate, names(spec$scope)))
+    join(":", c(terms$variables[used & !uses], lapply(others, as.symbol), quote(time)))
   })
-  constant <- Reduce(function(rhs, term) call("-", rhs, term), removed, spec$rhs)
-  free <- Reduce(function(rhs, term) call("+", rhs, term), freed, constant)
-  lapply(
-    list(constant = constant, free = free), function(rhs) stats::update.formula(~1, call("~", rhs))[[2L]]
-  )
+  constant <- join("-", c(spec$rhs, removed))
+  sides <- list(constant = constant, free = join("+", c(constant, freed)))
+  lapply(sides, function(rhs) stats::update.formula(~1, call("~", rhs))[[2L]])
 }

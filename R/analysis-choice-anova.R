@@ -1,5 +1,7 @@
 # Likelihood-ratio tests.
 
+sparse_heading <- "The data are sparse, so simulation gave the p-value of"
+
 #' Likelihood-ratio tests
 #'
 #' Orders fits by rank and tests each against the one before. The statistic is the fall in deviance,
@@ -45,31 +47,27 @@ anova.multievent_ml <- function(object, ..., c_hat = NULL, replicates = 100) {
   rank <- vapply(fits, model_rank, 0)
   fits <- fits[order(rank)]
   rank <- sort(rank)
-  valid <- c(FALSE, vapply(seq_along(fits)[-1L], function(k) {
-    check_test_pair(fits[k - 1:0], rank[k - 1:0])
-  }, NA))
+  valid <- vapply(seq_along(fits), function(k) k > 1L && check_test_pair(fits[k - 1:0], rank[k - 1:0]), NA)
   deviance <- vapply(fits, stats::deviance, 0)
   df <- c(NA, diff(rank))
   statistic <- c(NA, -diff(deviance)) / c_hat
   statistic <- ifelse(statistic * c_hat < -same_deviance, NA, pmax(statistic, 0))
   n_zero <- c(0L, diff(vapply(fits, function(fit) length(deviation_names(fit_plan(fit))), 0L)))
   p_value <- unlist(Map(boundary_p_value, statistic, df, ifelse(valid, n_zero, 0L)))
-  simulated <- rep.int(NA_real_, length(fits))
+  simulated <- integer()
   # No sparseness turns a p-value of a billionth into a large one.
   for (k in which(valid & p_value > 1e-9 & replicates > 0L)) {
-    simulated[[k]] <- sparse_p_value(fits[k - 1:0], statistic[[k]], df[[k]], replicates)
+    better <- if (is_sparse(fits[[k]])) sparse_p_value(fits[k - 1:0], statistic[[k]], df[[k]], replicates)
+    p_value[[k]] <- better %||% p_value[[k]]
+    if (!is.null(better)) simulated <- c(simulated, k)
   }
-  table <- data.frame(rank, deviance, df, statistic, ifelse(is.na(simulated), p_value, simulated))
+  table <- data.frame(rank, deviance, df, statistic, p_value)
   dimnames(table) <- list(seq_along(fits), c("Rank", "Deviance", "Df", "Chisq", "Pr(>Chisq)"))
   heading <- c(
     paste0("Likelihood-ratio tests", if (c_hat != 1) paste(", with c-hat", signif(c_hat, 4L)), "\n"),
     paste0("Model ", seq_along(fits), ": ", names(fits), collapse = "\n"),
     if (any(valid & n_zero > 0L)) "The p-values allow for a standard deviation not going below 0",
-    if (!all(is.na(simulated))) {
-      paste0(
-        "The data are sparse, so simulation gave the p-value of model ", toString(which(!is.na(simulated)))
-      )
-    }
+    if (length(simulated) > 0L) paste(sparse_heading, "model", toString(simulated))
   )
   structure(table, heading = heading, class = c("anova", "data.frame"))
 }
@@ -129,12 +127,9 @@ check_test_pair <- function(fits, ranks) {
 #' @param statistic,df Numbers.
 #' @inheritParams check_test_pair
 #' @inheritParams anova.multievent_ml
-#' @return Number; `NA` where the chi-squared distribution serves.
+#' @return Number; `NULL` where the chi-squared distribution serves, or nothing can be simulated.
 #' @noRd
 sparse_p_value <- function(fits, statistic, df, replicates) {
-  if (!is_sparse(fits[[2L]])) {
-    return(NA_real_)
-  }
   null <- tryCatch(with_seed(1L, null_statistics(fits, replicates)), multievent_error = function(error) {
     warn(
       "comparison", "These data are sparse, so the p-value may be wrong, and no simulation could check it. ",
@@ -144,21 +139,18 @@ sparse_p_value <- function(fits, statistic, df, replicates) {
   })
   # Two Monte Carlo errors of the mean and of the variance, relative to those of chi-squared.
   errors <- 2 * sqrt(c(2 / df, 2 + 12 / df) / length(null))
-  if (is.null(null) || all(abs(c(mean(null) / df, stats::var(null) / (2 * df)) - 1) < errors)) {
-    return(NA_real_)
+  if (!is.null(null) && any(abs(c(mean(null) / df, stats::var(null) / (2 * df)) - 1) >= errors)) {
+    scale <- max(stats::var(null) / mean(null), 1e-3, na.rm = TRUE)
+    stats::pgamma(statistic, max(mean(null), 1e-3) / scale, scale = scale, lower.tail = FALSE)
   }
-  scale <- max(stats::var(null) / mean(null), 1e-3, na.rm = TRUE)
-  stats::pgamma(statistic, max(mean(null), 1e-3) / scale, scale = scale, lower.tail = FALSE)
 }
 
 #' @param fit An ML fit.
 #' @return Flag: is any estimate on or near the boundary?
 #' @noRd
 is_sparse <- function(fit) {
-  plan <- fit_plan(fit)
-  any(vapply(plan_model(plan)$parameters, function(name) {
-    any(is_near_boundary(judge_quantity(fit, plan_quantity(plan, name))))
-  }, NA))
+  near <- function(name) any(is_near_boundary(judge_quantity(fit, plan_quantity(fit_plan(fit), name))))
+  any(vapply(fit$model$parameters, near, NA))
 }
 
 #' @inheritParams sparse_p_value
@@ -167,8 +159,8 @@ is_sparse <- function(fit) {
 null_statistics <- function(fits, replicates) {
   job <- paired_simulation(fit_plan(fits[[1L]]), fit_plan(fits[[2L]]))
   job$points <- fit_points(fits[[1L]])
-  results <- run_tasks(replicates, null_statistic, job, progress = interactive())
-  failed <- vapply(results, inherits, NA, "condition")
+  results <- run_tasks(replicates, null_statistic, job)
+  failed <- have_failed(results)
   if (mean(failed) > 0.2) abort("convergence", conditionMessage(results[failed][[1L]]))
   unlist(results[!failed])
 }

@@ -43,20 +43,20 @@ average_models <- function(x, parameter = NULL, newdata = NULL, level = 0.95, pe
   level <- check_level(level)
   per <- check_choice(per, "per", c("unit", "interval"))
   newdata <- check_newdata(newdata)
-  if (inherits(x, "multievent_comparison")) {
-    fits <- compared_fits(x)
-    warn_of_failures(x)
-  } else {
-    x <- compare_models(x)
-    fits <- compared_fits(x)
-  }
+  compared <- inherits(x, "multievent_comparison")
+  if (!compared) x <- compare_models(x)
+  fits <- compared_fits(x)
+  if (compared) warn_of_failures(x)
   used <- is.finite(x$delta)
   if (!any(used)) abort("argument", "None of these models has a weight.")
   weight <- exp((min(x$delta[used]) - x$delta[used]) / 2)
   fits <- fits[used]
   plans <- lapply(fits, fit_plan)
   if (per == "unit") check_same_unit(plans)
-  tables <- lapply(common_quantity_names(plans, parameter), function(name) {
+  common <- Reduce(intersect, lapply(plans, check_quantity_names, names = NULL))
+  if (length(common) == 0L) abort("comparison", "The models have no parameter in common.")
+  parameter <- check_among(parameter, "parameter", common, "parameters that all the models have")
+  tables <- lapply(parameter, function(name) {
     rows <- common_rows(plans, name, newdata, per)
     summaries <- Map(summarise_quantity, fits, rows$quantities, level)
     average <- average_summaries(summaries, weight / sum(weight), rows$quantities[[1L]]$scale, level)
@@ -78,21 +78,6 @@ average_models <- function(x, parameter = NULL, newdata = NULL, level = 0.95, pe
   part <- `attr<-`(as.data.frame(x), "study", NULL)[...]
   whole <- is.data.frame(part) && all(names(x) %in% names(part))
   if (whole) structure(part, study = attr(x, "study"), class = class(x)) else part
-}
-
-#' @param parameter Character vector, or `NULL` for all.
-#' @inheritParams check_same_unit
-#' @return Character vector of quantities that every model has.
-#' @noRd
-common_quantity_names <- function(plans, parameter) {
-  known <- lapply(plans, check_quantity_names, names = NULL)
-  common <- Reduce(intersect, known)
-  if (length(common) == 0L) abort("comparison", "The models have no parameter in common.")
-  named <- is.character(parameter) && length(parameter) > 0L && all(parameter %in% common)
-  if (!is.null(parameter) && !named) {
-    abort("argument", "`parameter` must name parameters that all the models have: ", listed(common, 30L), ".")
-  }
-  parameter %||% common
 }
 
 #' @param summaries List by model, from `summarise_quantity()`, with the same rows.
@@ -120,48 +105,34 @@ average_summaries <- function(summaries, weight, scale, level) {
   limits <- wald_limits(estimate, se, scale, level)
   profiled <- do.call(cbind, lapply(summaries, attr, "profiled"))
   near <- c(profiled %*% weight) > minor_weight | range_distance(estimate, scale) < near_errors * se
-  for (row in which(near & status %in% c("estimated", "boundary"))) {
-    for (side in c("lower", "upper")) {
-      limits[[side]][[row]] <- average_limit(
-        lapply(summaries, lapply, `[[`, row), weights[row, ], side, level
-      )
-    }
-    limits$lower[[row]] <- min(limits$lower[[row]], estimate[[row]])
-    limits$upper[[row]] <- max(limits$upper[[row]], estimate[[row]])
+  lower <- across("lower")
+  upper <- across("upper")
+  for (i in which(near & status %in% c("estimated", "boundary"))) {
+    highest <- average_upper(values[i, ], lower[i, ], upper[i, ], weights[i, ], level)
+    lowest <- -average_upper(-values[i, ], -upper[i, ], -lower[i, ], weights[i, ], level)
+    limits$lower[[i]] <- min(lowest, estimate[[i]])
+    limits$upper[[i]] <- max(highest, estimate[[i]])
   }
   c(list(estimate = estimate, se = se), limits, list(status = status, support = kept))
 }
 
-#' The value beyond which the models' intervals, on average, leave one tail's share
+#' The value above which the models' intervals, on average, leave one tail's share
 #'
 #' Each model's interval stands for two halves of normal curves, which meet at its estimate.
-#' @param rows List by model of one row's `estimate`, `lower` and `upper`.
-#' @param side String: "lower" or "upper".
+#' @param estimate,lower,upper Double vectors by model.
 #' @inheritParams average_summaries
 #' @return Number.
 #' @noRd
-average_limit <- function(rows, weight, side, level) {
-  sign <- if (side == "upper") 1 else -1
-  column <- function(name) sign * vapply(rows, `[[`, 0, name)
-  outer <- column(side)
-  used <- weight > 0 & !is.na(outer)
-  centre <- column("estimate")[used]
-  inner <- column(setdiff(c("lower", "upper"), side))[used]
-  outer <- outer[used]
-  ends <- range(outer, if (!any(used)) NA)
-  if (!isTRUE(ends[[1L]] < ends[[2L]] && all(is.finite(ends)))) {
-    return(sign * ends[[2L]])
-  }
+average_upper <- function(estimate, lower, upper, weight, level) {
+  used <- weight > 0 & !is.na(upper)
+  ends <- range(upper[used], if (!any(used)) NA)
   z <- stats::qnorm((1 + level) / 2)
   excess <- function(x) {
-    spread <- pmax(ifelse(x > centre, outer - centre, centre - inner) / z, 1e-300)
-    stats::weighted.mean(stats::pnorm((centre - x) / spread), weight[used]) - (1 - level) / 2
+    spread <- pmax(ifelse(x > estimate, upper - estimate, estimate - lower) / z, 1e-300)
+    stats::weighted.mean(stats::pnorm((estimate - x) / spread)[used], weight[used]) - (1 - level) / 2
   }
-  if (excess(ends[[2L]]) >= 0) {
-    return(sign * ends[[2L]])
+  if (!all(is.finite(ends)) || ends[[1L]] == ends[[2L]] || excess(ends[[2L]]) >= 0) {
+    return(ends[[2L]])
   }
-  if (excess(ends[[1L]]) <= 0) {
-    return(sign * ends[[1L]])
-  }
-  sign * stats::uniroot(excess, ends, tol = 1e-10 * diff(ends))$root
+  if (excess(ends[[1L]]) <= 0) ends[[1L]] else stats::uniroot(excess, ends, tol = 1e-10 * diff(ends))$root
 }

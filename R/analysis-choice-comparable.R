@@ -10,13 +10,12 @@ check_comparable <- function(fits) {
     fit <- fits[[k]]
     pair <- paste0("`", names(fits)[[1L]], "` and `", names(fits)[[k]], "`")
     given <- c(conditioning(first, tally), conditioning(fit, tally))
-    alike <- identical(fit$data, first$data) && identical(fit$model$aliases, first$model$aliases)
-    any_dropped <- !is.null(first[["dropped"]]) || !is.null(fit[["dropped"]])
-    difference <- if (!alike) tally_difference(tally, history_tally(fit)) %||% dropped_difference(first, fit)
+    difference <- data_difference(first, fit, tally)
     if (!is.null(difference) && (given[[1L]] == given[[2L]] || fit$model$given == first$model$given)) {
       abort(
         "comparison", pair, " were fitted to different data: ", difference,
-        ". Likelihoods can be compared only for the same histories.", if (any_dropped) dropped_advice
+        ". Likelihoods can be compared only for the same histories.",
+        if (!is.null(first[["dropped"]] %||% fit[["dropped"]])) dropped_advice
       )
     }
     if (given[[1L]] != given[[2L]]) {
@@ -33,12 +32,28 @@ dropped_advice <- paste(
   "`missing = \"integrate\"`."
 )
 
-#' @param a,b ML fits with the same numbers of each history.
-#' @return String, if they dropped different animals from the same records; or `NULL`.
+#' Say how the histories of two fits differ
+#' @param a,b ML fits.
+#' @param tally The `history_tally()` of `a`.
+#' @return String, or `NULL` if they do not.
 #' @noRd
-dropped_difference <- function(a, b) {
-  same <- identical(a$data$events, b$data$events) && identical(given_data(a)$freq, given_data(b)$freq)
-  if (same && !identical(a$data$freq, b$data$freq)) "they dropped different animals"
+data_difference <- function(a, b, tally) {
+  if (identical(a$data, b$data) && identical(a$model$aliases, b$model$aliases)) {
+    return(NULL)
+  }
+  other <- history_tally(b)
+  histories <- union(names(tally$counts), names(other$counts))
+  counts <- cbind(tally$counts[histories], other$counts[histories])
+  counts[is.na(counts)] <- 0
+  odd <- which(abs(counts[, 1L] - counts[, 2L]) > 1e-12 * rowSums(counts))[1L]
+  same_records <- identical(a$data$events, b$data$events) && identical(given_data(a)$freq, given_data(b)$freq)
+  if (tally$n_occasions != other$n_occasions) {
+    paste("they have", tally$n_occasions, "and", other$n_occasions, "occasions")
+  } else if (!is.na(odd)) {
+    paste(counts[odd, 1L], "and", counts[odd, 2L], "animals have the history", histories[[odd]])
+  } else if (same_records && !identical(a$data$freq, b$data$freq)) {
+    "they dropped different animals"
+  }
 }
 
 #' Make fits' likelihoods hold the same things beside the histories
@@ -149,22 +164,6 @@ history_tally <- function(fit) {
   )
 }
 
-#' @param a,b Lists from `history_tally()`.
-#' @return String that says how they differ, or `NULL`.
-#' @noRd
-tally_difference <- function(a, b) {
-  if (a$n_occasions != b$n_occasions) {
-    return(paste("they have", a$n_occasions, "and", b$n_occasions, "occasions"))
-  }
-  histories <- union(names(a$counts), names(b$counts))
-  counts <- cbind(a$counts[histories], b$counts[histories])
-  counts[is.na(counts)] <- 0
-  odd <- which(abs(counts[, 1L] - counts[, 2L]) > 1e-12 * rowSums(counts))[1L]
-  if (!is.na(odd)) {
-    paste(counts[odd, 1L], "and", counts[odd, 2L], "animals have the history", histories[[odd]])
-  }
-}
-
 #' The fits among a call's arguments
 #' @param given List of ML fits, lists of them and comparisons.
 #' @return Flat list of ML fits, each with a name of its own.
@@ -179,11 +178,8 @@ collect_fits <- function(given) {
 #' @return Flat list of ML fits, with the names they were given.
 #' @noRd
 flatten_fits <- function(given) {
-  names <- names(given) %||% character(length(given))
   parts <- Map(function(item, name) {
-    if (inherits(item, "multievent_comparison")) {
-      return(Filter(Negate(is.null), compared_fits(item)))
-    }
+    if (inherits(item, "multievent_comparison")) item <- Filter(Negate(is.null), compared_fits(item))
     if (is.list(item) && !is.object(item)) {
       return(flatten_fits(item))
     }
@@ -196,7 +192,7 @@ flatten_fits <- function(given) {
     if (nzchar(name) && !is.list(item)) abort("argument", "Unknown argument: `", name, "`.")
     fit_fields(item, "ml")
     `names<-`(list(item), name)
-  }, given, names)
+  }, given, names(given) %||% character(length(given)))
   do.call(c, unname(parts))
 }
 
@@ -214,10 +210,8 @@ model_labels <- function(models, given = NULL) {
     )
   })
   common <- c(Reduce(intersect, parts), "pi ~ 1")
-  labels <- vapply(seq_along(models), function(k) {
-    own <- setdiff(parts[[k]], common)
-    toString(if (length(own) > 0L) own else vapply(models[[k]]$formulas, format_formula, ""))
-  }, "")
+  labels <- vapply(unname(parts), function(own) toString(setdiff(own, common)), "")
+  for (k in which(labels == "")) labels[[k]] <- toString(vapply(models[[k]]$formulas, format_formula, ""))
   named <- !is.na(given) & nzchar(given)
   labels[named] <- given[named]
   make.unique(labels, sep = " #")

@@ -87,11 +87,7 @@ compare_models <- function(..., grid = NULL, criterion = c("AICc", "AIC"), c_hat
     if (length(given) != 2L || sum(is_model) != 1L || is.null(grid)) {
       abort("argument", "compare_models() takes either fits, or one model, its data and a `grid`.")
     }
-    results <- fit_grid(
-      grid_models(given[is_model][[1L]], grid), check_histories(given[!is_model][[1L]]),
-      check_count(starts, "starts", max = 10000L), check_flag(progress, "progress"),
-      check_choice(missing, "missing", c("refuse", "integrate"))
-    )
+    results <- fit_grid(given[is_model][[1L]], grid, given[!is_model][[1L]], starts, progress, missing)
   } else {
     for (name in intersect(c("starts", "missing"), names(match.call()))) {
       abort("argument", "`", name, "` is for a `grid`; these models are fitted already.")
@@ -129,7 +125,7 @@ earlier_failures <- function(given, fitted) {
 #' @return As `compare_models()`.
 #' @noRd
 new_comparison <- function(results, criterion, c_hat, sample_size, count) {
-  fitted <- !vapply(results, inherits, NA, "condition")
+  fitted <- !have_failed(results)
   c_hat <- common_c_hat(results[fitted], c_hat)
   results[fitted] <- lapply(on_equal_terms(results[fitted]), `[[<-`, "c_hat", c_hat)
   n <- if (is.numeric(sample_size)) sample_size else stats::nobs(results[fitted][[1L]], sample_size)
@@ -150,9 +146,11 @@ new_comparison <- function(results, criterion, c_hat, sample_size, count) {
   ))
   table$note[score %in% Inf] <- "too many parameters for AICc"
   table <- new_frame(lapply(table, `[`, order(score)))
+  repeats <- which(diff(table$rank) == 0L & abs(diff(table$deviance)) < 1e-5 & table$note[-1L] == "")
+  table$note[repeats + 1L] <- sprintf("fits exactly as `%s` does; each has a weight", table$model[repeats])
   warn_of_failures(table)
   structure(
-    note_equivalents(table),
+    table,
     results = results, criterion = paste0(prefix, criterion), c_hat = c_hat, sample_size = n, count = count,
     class = c("multievent_comparison", "data.frame")
   )
@@ -174,24 +172,13 @@ result_note <- function(result) {
   if (inherits(result, "condition")) {
     return(paste("failed:", conditionMessage(result)))
   }
-  if (!result$converged) {
-    return("did not converge")
-  }
-  n_best <- sum(result$starts$deviance < -2 * result$loglik + same_deviance)
-  if (n_best == 1L && nrow(result$starts) > 1L) "only one start reached this deviance" else ""
+  best <- result$starts$deviance < -2 * result$loglik + same_deviance
+  lone <- length(best) > 1L && sum(best) == 1L
+  if (!result$converged) "did not converge" else if (lone) "only one start reached this deviance" else ""
 }
 
-#' @param table Data frame: a comparison, in order.
-#' @return `table`, with a note on each model that repeats an earlier one and so doubles its weight.
-#' @noRd
-note_equivalents <- function(table) {
-  repeats <- which(diff(table$rank) == 0L & abs(diff(table$deviance)) < 1e-5) + 1L
-  repeats <- repeats[table$note[repeats] == ""]
-  table$note[repeats] <- sprintf("fits exactly as `%s` does; each has a weight", table$model[repeats - 1L])
-  table
-}
-
-#' @inheritParams note_equivalents
+#' Warn of the models that could not be fitted, or did not converge
+#' @param table Data frame: a comparison.
 #' @noRd
 warn_of_failures <- function(table) {
   failed <- is.na(table$deviance)

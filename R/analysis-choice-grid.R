@@ -4,7 +4,7 @@ most_grid_models <- 10000L
 
 #' @param model A model.
 #' @param grid List of lists of alternatives: see `compare_models()`.
-#' @return Named list of models; the first element of `grid` varies fastest.
+#' @return List of models; the first element of `grid` varies fastest.
 #' @noRd
 grid_models <- function(model, grid) {
   if (!is.list(grid) || is.object(grid) || length(grid) == 0L) {
@@ -15,10 +15,7 @@ grid_models <- function(model, grid) {
     abort("limit", "`grid` makes ", prod(lengths(axes)), " models; the most is ", most_grid_models, ".")
   }
   picks <- as.matrix(expand.grid(lapply(unname(axes), seq_along)))
-  models <- lapply(seq_len(nrow(picks)), function(i) {
-    stats::update(model, unname(Map(`[[`, axes, picks[i, ])))
-  })
-  `names<-`(models, model_labels(models))
+  lapply(seq_len(nrow(picks)), function(i) stats::update(model, unname(Map(`[[`, axes, picks[i, ]))))
 }
 
 #' @param alternatives A formula, or a list of things that `update()` takes.
@@ -30,31 +27,31 @@ grid_axis <- function(alternatives, name) {
   if (!is.list(alternatives) || length(alternatives) == 0L) {
     abort("argument", "Each element of `grid` must be a list of formulas, such as `c(~1, ~time)`.")
   }
-  lapply(unname(alternatives), function(item) {
-    if (inherits(item, "formula")) `names<-`(list(item), name) else item
-  })
+  lapply(unname(alternatives), function(x) if (inherits(x, "formula")) `names<-`(list(x), name) else x)
 }
 
-#' @param models Named list of models.
-#' @param data Histories.
-#' @param starts Integer.
-#' @param progress Flag.
-#' @param missing String, for `fit_ml()`.
+#' Fit every model of a grid
+#' @param data The user's histories.
+#' @inheritParams grid_models
+#' @inheritParams compare_models
 #' @return Named list of ML fits, and of error conditions for those that failed.
 #' @noRd
-fit_grid <- function(models, data, starts, progress, missing) {
+fit_grid <- function(model, grid, data, starts, progress, missing) {
+  models <- grid_models(model, grid)
+  data <- check_histories(data)
+  starts <- check_count(starts, "starts", max = 10000L)
+  missing <- check_choice(missing, "missing", c("refuse", "integrate"))
   fits <- run_tasks(length(models), fit_grid_model, models, data, starts, missing, progress = progress)
-  if (all(vapply(fits, inherits, NA, "condition"))) stop(fits[[1L]])
-  `names<-`(fits, names(models))
+  if (all(have_failed(fits))) stop(fits[[1L]])
+  `names<-`(fits, model_labels(models))
 }
 
-#' @param k Integer: which model.
+#' Fit one model of a grid. The table, not a warning for each, says if it did not converge
+#' @param k Integer: which of the `models`.
 #' @inheritParams fit_grid
-#' @return An ML fit. The table, not a warning for each, says if it did not converge.
+#' @return An ML fit.
 #' @noRd
 fit_grid_model <- function(k, models, data, starts, missing) {
-  withCallingHandlers(
-    fit_ml(models[[k]], data, starts = starts, threads = 1L, missing = missing),
-    multievent_warning_convergence = function(w) invokeRestart("muffleWarning")
-  )
+  unconverged <- "multievent_warning_convergence"
+  suppressWarnings(fit_ml(models[[k]], data, starts, threads = 1L, missing = missing), classes = unconverged)
 }

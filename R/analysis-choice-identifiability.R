@@ -69,13 +69,12 @@ identifiability <- function(x, data = NULL, occasions = NULL, ...) {
     if (is_fit) verdict <- fit_verdict(x, name, quantity, verdict$status)
     c(list(parameter = rep.int(name, length(status))), quantity$table, verdict)
   })
-  n <- ncol(space$unit)
+  rank <- if (is_fit) fit_rank(x) else rank_of(own, space)
   last <- intersect(c("estimate", "status", "cause", "inflation", "overlap"), names(tables[[1L]]))
   result <- list(
-    parameters = n, model_rank = rank_of(own, space), rank = if (is_fit) fit_rank(x) else rank_of(own, space),
+    parameters = ncol(space$unit), model_rank = max(rank_of(own, space), rank), rank = rank,
     values = stack_tables(tables, last)
   )
-  result$model_rank <- max(result$model_rank, result$rank)
   structure(result, class = "multievent_identifiability")
 }
 

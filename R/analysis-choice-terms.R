@@ -29,9 +29,7 @@ drop1.multievent_ml <- function(object, scope = NULL, test = c("Chisq", "LRT", "
   check_no_dots(...)
   tested <- check_choice(test, "test", c("Chisq", "LRT", "none")) != "none"
   local_progress("Dropping terms")
-  smaller <- lapply(
-    dropping_formulas(fit_model(object), scope), function(formula) stats::update(object, formula)
-  )
+  smaller <- lapply(dropping_formulas(fit_model(object), scope), stats::update, object = object)
   # Fits that take the shares of animals removed as known must take the same ones.
   fits <- share_losses(c(list("<none>" = object), smaller))
   deviance <- vapply(fits, stats::deviance, 0)
@@ -44,9 +42,8 @@ drop1.multievent_ml <- function(object, scope = NULL, test = c("Chisq", "LRT", "
   for (k in which(tested & df > 0)) {
     pair <- stats::anova(fits[[k]], fits[[1L]], replicates = replicates)
     table[k, c("Chisq", "Pr(>Chisq)")] <- pair[2L, c("Chisq", "Pr(>Chisq)")]
-    if (any(grepl("simulation gave", attr(pair, "heading")))) {
-      heading <- c(heading, paste("The data are sparse, so simulation gave the p-value of", names(fits)[[k]]))
-    }
+    simulated <- any(startsWith(attr(pair, "heading"), sparse_heading))
+    if (simulated) heading <- c(heading, paste(sparse_heading, names(fits)[[k]]))
   }
   structure(table, heading = c(heading, ""), class = c("anova", "data.frame"))
 }
@@ -102,8 +99,7 @@ formula.multievent_model <- function(x, parameter = NULL, ...) {
   specs <- check_model(x)$formulas
   if (!is.null(parameter)) {
     if (length(parameter) > 1L) abort("argument", "`parameter` must name one parameter.")
-    check_choice(parameter, "parameter", x$parameters)
-    return(spec_formula(Find(function(spec) parameter %in% spec$parameters, specs)))
+    return(spec_formula(parameter_formula(x, check_choice(parameter, "parameter", x$parameters))))
   }
   names <- vapply(specs, function(spec) paste(spec$parameters, collapse = " + "), "")
   `names<-`(lapply(specs, spec_formula), names)

@@ -106,7 +106,7 @@
 #' }
 goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE,
                             replicates = 499, progress = interactive()) {
-  missing_replicates <- missing(replicates)
+  replicates_given <- !missing(replicates)
   is_fit <- is_fit_to_check(x, dead)
   pool_events <- check_flag(pool_events, "pool_events")
   replicates <- check_count(replicates, "replicates", min = 2L)
@@ -116,7 +116,7 @@ goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NUL
   if (method %in% c("bootstrap", "predictive")) {
     return(simulation_check(x, by, ages, replicates, progress))
   }
-  if (!missing_replicates) warn("argument", "`replicates` is for the bootstrap and the predictive check.")
+  if (replicates_given) warn("argument", "`replicates` is for the bootstrap and the predictive check.")
   if (is_fit) {
     model <- fit_model(x)
     roles <- model_layout(model)

@@ -58,15 +58,13 @@ m_array <- function(x, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE)
 #' @return Flag: a fit, and not histories? Anything else is refused.
 #' @noRd
 is_fit_to_check <- function(x, dead) {
-  if (inherits(x, "multievent_fit")) {
-    if (!is.null(dead)) abort("argument", "`dead` is for histories: a fit's model names the deaths.")
-    return(TRUE)
-  }
-  if (!inherits(x, "histories")) {
+  if (!inherits(x, c("multievent_fit", "histories"))) {
     abort("argument", "`x` must be histories or a fit, not an object of class `", class(x)[[1L]], "`.")
   }
-  check_histories(x)
-  FALSE
+  is_fit <- inherits(x, "multievent_fit")
+  if (is_fit && !is.null(dead)) abort("argument", "`dead` is for histories: a fit's model names the deaths.")
+  if (!is_fit) check_histories(x)
+  is_fit
 }
 
 #' @param sample A sample.
@@ -122,11 +120,8 @@ new_m_array <- function(sample, releases, pool_events, expect = NULL) {
     time = new_factor(keys[[3L]], sample$labels), event = keys[[4L]],
     released = group_sums(releases$weight[sorted], id)
   ))
-  n_occasions <- length(sample$labels)
-  columns <- new_frame(list(
-    time = new_factor(c(rep(2:n_occasions, each = nlevels(event)), NA), sample$labels),
-    event = new_factor(c(rep.int(seq_len(nlevels(event)), n_occasions - 1L), NA), levels(event))
-  ))
+  later <- expand.grid(event = sort(unique(event)), time = factor(sample$labels, sample$labels)[-1L])
+  columns <- new_frame(lapply(later[c("time", "event")], `[`, c(seq_len(nrow(later)), NA)))
   labels <- list(released = place_labels(rows), encountered = place_labels(columns))
   counts <- list(observed = `dimnames<-`(count_cells(sample, releases, row, as.integer(event)), labels))
   if (!is.null(expect)) counts$expected <- `dimnames<-`(expect(row, as.integer(event)), labels)

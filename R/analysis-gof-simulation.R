@@ -1,11 +1,13 @@
 # The parametric bootstrap and the posterior predictive check. Replicates keep the fit's plan and
 # change only its histories, so a refit has the same coefficients and costs no planning.
 
+pearson_statistics <- c("m-array", "first encounters")
 two_sided <- c("transience", "trap dependence")
 
 # A discrepancy that never passes this is only the error of the search.
 least_discrepancy <- 0.02
 
+#' Check a fit against data simulated from it
 #' @param fit A fit of either kind.
 #' @param by,ages,progress As in `goodness_of_fit()`.
 #' @param nsim Integer: its `replicates`.
@@ -16,15 +18,16 @@ simulation_check <- function(fit, by, ages, nsim, progress) {
   # This comes first, so that data which are refused cost no replicates.
   observed <- rbind(discrepancies(job$plan, job$sample, job$points[, 1L, drop = FALSE]))
   results <- run_tasks(nsim, if (is_mcmc(fit)) predictive_task else bootstrap_task, job, progress = progress)
-  failed <- vapply(results, inherits, NA, "condition")
-  failures <- vapply(results[failed], conditionMessage, "")
-  report_failures(failures, nsim)
-  simulated <- do.call(rbind, lapply(results[!failed], `[[`, "simulated"))
-  if (is_mcmc(fit)) observed <- do.call(rbind, lapply(results[!failed], `[[`, "observed"))
-  replicates <- informative_replicates(observed, simulated)
-  pearson <- vapply(replicates, function(values) {
-    sum(colMeans(values)[intersect(c("m-array", "first encounters"), colnames(values))])
-  }, 0)
+  failures <- vapply(results[have_failed(results)], conditionMessage, "")
+  results <- results[!have_failed(results)]
+  report <- paste0(length(failures), " of ", nsim, " replicates failed. The first: ", failures[1L])
+  if (length(results) < 2L) abort("convergence", report)
+  if (length(failures) > nsim / 20) {
+    warn("convergence", report, " The check rests on the others, and may mislead.")
+  }
+  if (is_mcmc(fit)) observed <- stack_field(results, "observed")
+  replicates <- informative_replicates(observed, stack_field(results, "simulated"))
+  pearson <- vapply(replicates, function(x) sum(colMeans(x)[colnames(x) %in% pearson_statistics]), 0)
   new_check(
     if (is_mcmc(fit)) "predictive" else "bootstrap", replicate_tests(replicates),
     c_hat = if (pearson[[2L]] > 0) pearson[[1L]] / pearson[[2L]] else NA_real_,
@@ -96,17 +99,6 @@ predictive_task <- function(i, job) {
     observed = discrepancies(job$plan, job$sample, draw),
     simulated = discrepancies(job$plan, replicate_sample(job, draw), draw)
   )
-}
-
-#' @param failures Character vector: the message of each replicate that failed.
-#' @inheritParams simulation_check
-#' @noRd
-report_failures <- function(failures, nsim) {
-  text <- paste0(length(failures), " of ", nsim, " replicates failed. The first: ", failures[1L])
-  if (nsim - length(failures) < 2L) abort("convergence", text)
-  if (length(failures) > nsim / 20) {
-    warn("convergence", text, " The check rests on the others, and may mislead.")
-  }
 }
 
 #' Rank the observed discrepancies among the simulated ones

@@ -1,15 +1,10 @@
 # The U-CARE tests. R2ucare computes each component; this file gives it what it can take, and adds up.
 
-ucare_tests <- list(
-  single = list(
-    test = c("3.SR", "3.Sm", "2.CT", "2.CL"), routine = c("test3sr", "test3sm", "test2ct", "test2cl"),
-    occasions = c(3L, 4L, 4L, 5L)
-  ),
-  multistate = list(
-    test = c("3G.SR", "3G.Sm", "WBWA", "M.ITEC", "M.LTEC"),
-    routine = c("test3Gsr", "test3Gsm", "test3Gwbwa", "testMitec", "testMltec"),
-    occasions = c(3L, 3L, 3L, 4L, 5L)
-  )
+# Each test: whether it is for several states, the occasions that it needs, and its routine in R2ucare.
+ucare_tests <- data.frame(
+  test = c("3.SR", "3.Sm", "2.CT", "2.CL", "3G.SR", "3G.Sm", "WBWA", "M.ITEC", "M.LTEC"),
+  multistate = rep(c(FALSE, TRUE), 4:5), occasions = c(3L, 4L, 4L, 5L, 3L, 3L, 3L, 4L, 5L),
+  routine = paste0("test", c("3sr", "3sm", "2ct", "2cl", "3Gsr", "3Gsm", "3Gwbwa", "Mitec", "Mltec"))
 )
 
 ucare_meanings <- c(
@@ -23,25 +18,27 @@ ucare_meanings <- c(
 #' @param progress Flag.
 #' @return A result of `goodness_of_fit()`.
 #' @noRd
-ucare_check <- function(sample, pool_events, progress = FALSE) {
+ucare_check <- function(sample, pool_events, progress) {
   check_installed("R2ucare", "for the U-CARE tests")
   present <- sort(unique(sample$group))
-  samples <- lapply(present, function(g) sample_rows(sample, which(sample$group == g)))
-  inputs <- lapply(samples, ucare_input, pool_events)
-  counts <- vapply(inputs, function(input) length(ucare_tests_for(input)$test), 0L)
+  inputs <- lapply(
+    present, function(g) ucare_input(sample_rows(sample, which(sample$group == g)), pool_events)
+  )
+  multistate <- lengths(lapply(inputs, `[[`, "states")) > 1L
+  jobs <- which(outer(ucare_tests$multistate, multistate, `==`), arr.ind = TRUE)
   # One multistate test can take a minute, in which nothing can be shown, so each is announced.
-  multistate <- any(lengths(lapply(inputs, `[[`, "states")) > 1L)
-  meter <- local_progress("U-CARE tests", progress, sum(counts), wait = if (multistate) 0 else 2)
-  groups <- Map(function(input, g, before) {
-    ucare_group(input, sample$groups[[g]], function(k, test) meter(before + k - 1L, test))
-  }, inputs, present, cumsum(counts) - counts)
-  meter(sum(counts))
-  components <- do.call(rbind, lapply(groups, `[[`, "components"))
+  meter <- local_progress("U-CARE tests", progress, nrow(jobs), wait = if (any(multistate)) 0 else 2)
+  results <- Map(function(k, g, done) {
+    meter(done, ucare_tests$test[[k]])
+    ucare_test(ucare_tests[k, ], inputs[[g]], sample$groups[[present[[g]]]])
+  }, jobs[, "row"], jobs[, "col"], seq_len(nrow(jobs)) - 1L)
+  meter(nrow(jobs))
+  components <- stack_field(results, "components")
   dead <- sample$event_names[sample$dead]
   notes <- c(
     if (length(dead) > 0L) paste0("Dead recoveries (", listed(dead), ") are left out."),
     if (pool_events && sum(!sample$dead) > 1L) "All live events count as one.",
-    unlist(lapply(groups, `[[`, "notes"))
+    stack_field(results, "note")
   )
   if (sum(components$df) == 0) {
     abort(
@@ -86,49 +83,34 @@ ucare_input <- function(sample, pool_events) {
   )
 }
 
-#' @inheritParams ucare_group
-#' @return An element of `ucare_tests`.
-#' @noRd
-ucare_tests_for <- function(input) ucare_tests[[if (length(input$states) > 1L) "multistate" else "single"]]
-
+#' Run one test on one group
+#' @param spec A row of `ucare_tests`.
 #' @param input List from `ucare_input()`.
 #' @param group String: its label.
-#' @param begin Function of a test's number and name, called before the test.
-#' @return List of `components` (a data frame) and `notes`.
+#' @return List of the `components` (a data frame), of a `note` on what was left out, or of both.
 #' @noRd
-ucare_group <- function(input, group, begin) {
-  tests <- ucare_tests_for(input)
+ucare_test <- function(spec, input, group) {
+  test <- spec$test
   where <- if (group != "all") paste(" for", group)
-  results <- Map(function(test, routine, occasions) {
-    begin(match(test, tests$test), test)
-    if (ncol(input$events) < occasions) {
-      return(list(note = paste0(test, " needs ", occasions, " occasions, and is left out", where, ".")))
-    }
-    # The mixture tests search from random starts; a seed of their own makes them repeatable.
-    details <- tryCatch(
-      with_seed(1L, suppressWarnings(getExportedValue("R2ucare", routine)(input$events, input$freq)$details)),
-      error = identity
-    )
-    if (inherits(details, "error")) {
-      return(list(note = paste0(
-        "R2ucare could not compute ", test, where, " (", trimws(conditionMessage(details)),
-        "). It is left out."
-      )))
-    }
-    table <- ucare_components(details, test, input)
-    lost <- !is.finite(table$statistic)
-    note <- paste0("R2ucare gave no value for ", sum(lost), " of the components of ", test, where, ".")
-    list(table = if (!all(lost)) cbind(group = group, table[!lost, ]), note = note[any(lost)])
-  }, tests$test, tests$routine, tests$occasions)
-  list(
-    components = do.call(rbind, unname(lapply(results, `[[`, "table"))),
-    notes = unlist(lapply(results, `[[`, "note"), use.names = FALSE)
-  )
+  if (ncol(input$events) < spec$occasions) {
+    return(list(note = paste0(test, " needs ", spec$occasions, " occasions, and is left out", where, ".")))
+  }
+  routine <- getExportedValue("R2ucare", spec$routine)
+  # The mixture tests search from random starts; a seed of their own makes them repeatable.
+  result <- tryCatch(with_seed(1L, suppressWarnings(routine(input$events, input$freq))), error = identity)
+  if (inherits(result, "error")) {
+    cause <- trimws(conditionMessage(result))
+    return(list(note = paste0("R2ucare could not compute ", test, where, " (", cause, "). It is left out.")))
+  }
+  table <- ucare_components(result$details, test, input)
+  lost <- !is.finite(table$statistic)
+  note <- paste0("R2ucare gave no value for ", sum(lost), " of the components of ", test, where, ".")
+  list(components = if (!all(lost)) cbind(group = group, table[!lost, ]), note = if (any(lost)) note)
 }
 
 #' @param details Data frame from R2ucare, whose numbers may be text.
 #' @param test String.
-#' @inheritParams ucare_group
+#' @inheritParams ucare_test
 #' @return Data frame of `test`, `time`, `state`, `statistic`, `df`, `z` and `p_value`.
 #' @noRd
 ucare_components <- function(details, test, input) {
@@ -149,7 +131,7 @@ ucare_components <- function(details, test, input) {
 
 #' Does a component of 3G.SR compare anything? R2ucare gives it a degree of freedom regardless
 #' @param t,state Integers.
-#' @inheritParams ucare_group
+#' @inheritParams ucare_test
 #' @return Flag: are there new and old animals, and some seen again and some not?
 #' @noRd
 has_transience_table <- function(t, state, input) {
@@ -160,7 +142,7 @@ has_transience_table <- function(t, state, input) {
   length(unique(new[released])) == 2L && length(unique(again[released])) == 2L
 }
 
-#' @param components Data frame from `ucare_group()`.
+#' @param components Data frame from `ucare_test()`.
 #' @return Data frame with a row for each group and test.
 #' @noRd
 sum_components <- function(components) {

@@ -45,7 +45,7 @@ life_expectancy <- function(fit, newdata = NULL, level = 0.95, method = c("auto"
   check_life_followed(plan, cells)
   local_progress("Life expectancy")
   ages <- values_met(plan, cells, age_variables(plan, cell_variables(plan, cells)))
-  oldest <- lapply(ages, function(age) max(as.double(as.character(unique(age)))))
+  oldest <- vapply(ages, function(age) max(as.double(as.character(unique(age)))), 0)
   interval <- plan_interval(plan)
   table <- results_by_row(check_matrix_values(newdata) %||% transition_values(plan, steps), function(at) {
     life <- lifetime_cells(fit, later_ages(at, oldest, interval), strict = !is.null(newdata))
@@ -67,6 +67,7 @@ life_expectancy <- function(fit, newdata = NULL, level = 0.95, method = c("auto"
 summarise_lifetime <- function(fit, cells, gone, level, method) {
   inputs <- all_cell_quantities(cells)
   life <- function(x) intervals_left(cells, x, gone)
+  values <- c("estimate", "lower", "upper")
   if (is_mcmc(fit)) {
     summary <- summarise_composite(fit, life, inputs, "positive", level, method)
   } else {
@@ -75,32 +76,28 @@ summarise_lifetime <- function(fit, cells, gone, level, method) {
     phi <- summary$estimate
     summary$upper[which(1 - summary$upper < wall_distance * (1 - phi))] <- 1
     summary$se <- ifelse(summary$se == 0, 0, summary$se / (phi * log(phi)^2))
-    for (name in c("estimate", "lower", "upper")) summary[[name]] <- 1 / abs(log(summary[[name]]))
+    for (name in values) summary[[name]] <- 1 / abs(log(summary[[name]]))
   }
-  for (name in c("estimate", "lower", "upper")) {
-    summary[[name]][which(summary[[name]] > 0.1 / least_risk)] <- Inf
-  }
+  for (name in values) summary[[name]][which(summary[[name]] > 0.1 / least_risk)] <- Inf
   summary
 }
 
 #' The values that an animal meets as it grows older
 #' @param at Data frame of one row.
-#' @param oldest Named list: the greatest value in the study of each variable that counts age.
+#' @param oldest Named double vector: the greatest value in the study of each variable that counts age.
 #' @param interval Number: the length of a step.
 #' @return Data frame with a row for each step, until the oldest age.
 #' @noRd
 later_ages <- function(at, oldest, interval) {
   # `age` and `Age` stand for each other.
   given <- function(name) at[[name]] %||% if (name %in% c("age", "Age")) at[["age"]] %||% at[["Age"]]
-  start <- lapply(`names<-`(names(oldest), names(oldest)), function(name) {
+  start <- vapply(names(oldest), function(name) {
     age <- suppressWarnings(as.double(as.character(given(name))))
     if (!is_number(age) || age < 0) abort("newdata", "`newdata` needs `", name, "`: a number, 0 or more.")
     age
-  })
-  steps <- 0:max(0, ceiling((unlist(oldest) - unlist(start)) / interval - 1e-8))
-  ages <- Map(
-    function(age, oldest) signif(pmin(age + steps * interval, max(age, oldest)), 12L), start, oldest
-  )
+  }, 0)
+  steps <- 0:max(0, ceiling((oldest - start) / interval - 1e-8))
+  ages <- Map(function(age, last) signif(pmin(age + steps * interval, max(age, last)), 12L), start, oldest)
   others <- lapply(at[setdiff(names(at), names(ages))], take_rows, rep(1L, length(steps)))
   covariate_frame(c(others, ages), length(steps))
 }

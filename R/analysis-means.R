@@ -38,47 +38,40 @@ mean_estimates <- function(fit, parameter = NULL, time = NULL, newdata = NULL, l
       listed(intersect(names(newdata), dated)), ". Choose the occasions with `time`."
     )
   }
+  if (!is.null(time)) time <- with_plain_numbers(unique(as.character(time)))
   tables <- lapply(check_quantity_names(parameter %||% animal_quantities(plan), plan), function(name) {
-    occasions <- mean_occasions(plan, name, time)
+    known <- levels(quantity_frame(plan, name, "time")[["time"]])
+    occasions <- check_among(time, "time", known, paste0("occasions at which `", name, "` applies"))
     # A group that leaves the state or class open stands for each.
     grid <- if (!is.null(newdata)) merge(newdata, data.frame(time = occasions))
-    groups <- (if (is.null(grid)) plan_quantity(plan, name) else grid_quantity(plan, name, grid))$table
-    groups <- groups[!names(groups) %in% dated]
-    # The classes that a formula makes are kept where they name a group, and do not split it.
-    made <- names(groups) %in% made_columns(list(plan))
-    n_groups <- function(columns) max(group_ids(columns, max(lengths(groups), 1L)))
-    splits <- vapply(groups, function(x) n_groups(c(groups[!made], list(x))), 0L) > n_groups(groups[!made])
-    groups <- groups[!made | !splits & any(!made)]
-    groups <- if (length(groups) > 0L) unique(new_frame(groups)) else covariate_frame(list(), 1L)
-    table <- results_by_row(groups, function(group) {
+    rows <- (if (is.null(grid)) plan_quantity(plan, name) else grid_quantity(plan, name, grid))$table
+    table <- results_by_row(distinct_groups(rows[!names(rows) %in% dated], plan), function(group) {
       summarise_mean(fit, name, group, occasions, geometric, level, method)
     })
     c(list(parameter = rep(name, nrow(table))), table)
   })
-  `attr<-`(
-    stack_tables(tables, last = c(result_columns, "occasions")), "study", list(model = plan_model(plan))
-  )
+  structure(stack_tables(tables, c(result_columns, "occasions")), study = list(model = plan_model(plan)))
 }
 
-#' The occasions that a mean is over
-#' @param name String: a quantity.
+#' The groups among the rows of a quantity
+#'
+#' The classes that a formula makes are kept where they name a group, and do not split it.
+#' @param columns Named list: its table, without the variables of occasions.
 #' @param plan A plan.
-#' @inheritParams mean_estimates
-#' @return Character vector: their labels.
+#' @return Data frame with a row for each group.
 #' @noRd
-mean_occasions <- function(plan, name, time) {
-  known <- levels(quantity_frame(plan, name, "time")[["time"]])
-  chosen <- with_plain_numbers(unique(as.character(time %||% known)))
-  if (length(chosen) == 0L || !all(chosen %in% known)) {
-    abort("argument", "`time` must name occasions at which `", name, "` applies: ", listed(known, 30L), ".")
-  }
-  chosen
+distinct_groups <- function(columns, plan) {
+  made <- names(columns) %in% made_columns(list(plan))
+  n_groups <- function(some) max(group_ids(some, max(lengths(columns), 1L)))
+  splits <- vapply(columns, function(x) n_groups(c(columns[!made], list(x))), 0L) > n_groups(columns[!made])
+  if (all(made)) covariate_frame(list(), 1L) else unique(new_frame(columns[!made | !splits]))
 }
 
 #' The mean of one group
 #' @param group Data frame of one row.
-#' @param occasions Character vector from `mean_occasions()`.
-#' @inheritParams mean_occasions
+#' @param occasions Character vector of their labels.
+#' @param name String: a quantity.
+#' @inheritParams mean_estimates
 #' @return List of the `result_columns` and the number of `occasions`.
 #' @noRd
 summarise_mean <- function(fit, name, group, occasions, geometric, level, method) {

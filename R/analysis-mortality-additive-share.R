@@ -13,10 +13,9 @@ least_share_years <- 5L
 #' @return Character vector.
 #' @noRd
 check_share_causes <- function(fit, causes) {
-  known <- fit_causes(fit, "additivity")
-  if (length(known) < 2L) abort("argument", "The model has one cause of death, and this needs two.")
+  known <- rival_causes(fit)
   causes <- causes %||% known
-  if (!is.character(causes) || length(causes) == 0L || anyDuplicated(causes) || !all(causes %in% known)) {
+  if (!is_label_set(causes, max(length(causes), 1L)) || !all(causes %in% known)) {
     abort("argument", "`causes` must name the added cause, one of ", listed(known), ".")
   }
   if (!length(causes) %in% c(1L, length(known))) {
@@ -156,25 +155,19 @@ share_verdict <- function(lower, upper) {
 #' @return List by group of character vectors, named `convergence`, `prior` or `data`.
 #' @noRd
 share_reasons <- function(used, years, rows, absent) {
-  problems <- mcmc_problems(used)
-  common <- c(
-    `names<-`(problems, rep("convergence", length(problems))),
-    prior = if (fit_fields(used)$settings$prior_only) "The fit is of the prior alone."
-  )
   open <- rep_len(is_left_to_prior(used, years$rates[[1L]]$gradient), length(years$table$group))
   Map(function(i, group, absent) {
-    whose <- if (group != "all") paste0(group, ": ")
-    c(common, data = if (any(open[i])) {
+    c(sampling_reasons(used), data = if (any(open[i])) {
       paste(
         "The data cannot tell unreported kills from other deaths. Fix the recovery rate, give it a firm",
         "prior, or try several with additivity_sensitivity()."
       )
     } else if (!any(years$linked[i])) {
-      paste0(whose, "The causes have no correlated yearly effects here.")
+      about_group(group, "The causes have no correlated yearly effects here.")
     } else if (length(i) < least_share_years) {
-      paste0(whose, "The share needs at least ", least_share_years, " years.")
+      about_group(group, paste("The share needs at least", least_share_years, "years."))
     } else if (absent) {
-      paste0(whose, "The kill does not vary between years, by this fit.")
+      about_group(group, "The kill does not vary between years, by this fit.")
     })
   }, rows, names(rows), absent)
 }

@@ -3,9 +3,6 @@
 # Data as informative as a normal prior halve its variance, which leaves an overlap of 0.83.
 unmoved_overlap <- 0.8
 
-# The measures that rest on the timing, and not on a guess of natural survival.
-timed_measures <- c("matched", "share")
-
 #' Is a cause of death additive?
 #'
 #' If hunting, say, is *additive*, the natural risk of death is the same in years of heavy and light
@@ -157,52 +154,62 @@ additivity <- function(fit, timing = NULL, causes = NULL,
   if (identical(measure, correlations)) measure <- "matched"
   measure <- check_choice(measure, "measure", c(correlations, "share"))
   level <- check_level(level)
-  if (measure != "share") {
-    if (!is.null(group)) abort("argument", "`group` is for `measure = \"share\"`.")
-    return(additive_correlation(fit, timing, causes, measure, natural_survival, level, threads, progress))
+  share <- measure == "share"
+  if (!share && !is.null(group)) abort("argument", "`group` is for `measure = \"share\"`.")
+  causes <- if (share) check_share_causes(fit, causes) else check_cause_pair(fit, causes)
+  timed <- measure %in% c("matched", "share")
+  timing <- if (timed || !is.null(timing)) check_timing(timing) else NA_character_
+  if (timed && !is.null(natural_survival)) {
+    abort("argument", "The measure \"", measure, "\" does not use `natural_survival`. See `measure`.")
   }
-  causes <- check_share_causes(fit, causes)
-  timing <- check_timing(timing, measure)
-  check_natural_survival(natural_survival, measure)
-  used <- timed_fit(fit, timing, causes[[1L]], threads, progress)
-  additive_share(fit, used, timing, causes, group, level)
+  used <- if (timed) timed_fit(fit, timing, causes[[1L]], threads, progress) else fit
+  if (share) {
+    additive_share(fit, used, timing, causes, group, level)
+  } else {
+    additive_correlation(fit, used, timing, causes, measure, natural_survival, level)
+  }
 }
 
 #' A correlation between two causes that is 0 under additivity
+#' @param fit,used MCMC fits: the user's, and the one that gives the measure.
 #' @inheritParams additivity
 #' @return The result of `additivity()`.
 #' @noRd
-additive_correlation <- function(fit, timing, causes, measure, natural_survival, level, threads, progress) {
-  causes <- check_cause_pair(fit, causes)
-  effects <- yearly_effects(fit, causes)
-  timing <- check_timing(timing, measure)
-  survival <- check_natural_survival(natural_survival, measure, length(effects$correlation))
-  used <- if (measure == "matched") timed_fit(fit, timing, causes[[1L]], threads, progress) else fit
+additive_correlation <- function(fit, used, timing, causes, measure, natural_survival, level) {
   effects <- yearly_effects(used, causes)
+  draws <- effects$correlation
   prior <- prior_correlations(used, effects)
-  overlap <- density_overlap(effects$correlation, prior)
-  draws <- corrected_correlation(effects$correlation, used, effects, measure, survival)
+  overlap <- density_overlap(draws, prior)
+  if (measure != "matched") {
+    survival <- check_natural_survival(natural_survival, length(draws))
+    less_bias <- function(correlation) {
+      moments <- probability_moments(used, effects, correlation)
+      if (measure == "probability") correlation <- moments$correlation
+      correlation - competing_correlation(survival, moments)
+    }
+    draws <- less_bias(draws)
+    prior <- less_bias(prior)
+  }
   summary <- summarise_draws(rbind(draws), level)
-  limits <- c(summary$lower, summary$upper)
-  reasons <- reasons_to_withhold(fit, used, overlap)
-  result <- list(
-    estimate = summary$estimate, lower = limits[[1L]], upper = limits[[2L]], width = diff(limits),
-    p_compensation = mean(draws < 0), p_depensation = mean(draws > 0), overlap = overlap,
-    verdict = if (length(reasons) > 0L) "no verdict" else interval_verdict(limits), reasons = reasons,
-    draws = draws, prior = corrected_correlation(prior, used, effects, measure, survival),
+  reasons <- correlation_reasons(fit, used, overlap)
+  holds <- c(
+    "no verdict" = length(reasons) > 0L, compensation = summary$upper < 0, depensation = summary$lower > 0,
+    "no evidence against additivity" = TRUE
+  )
+  result <- c(summary[c("estimate", "lower", "upper")], list(
+    width = summary$upper - summary$lower, p_compensation = mean(draws < 0), p_depensation = mean(draws > 0),
+    overlap = overlap, verdict = names(which(holds))[[1L]], reasons = reasons, draws = draws, prior = prior,
     reported = reported_deaths(fit, causes), years = effects$years, causes = causes, measure = measure,
     timing = timing, level = level
-  )
+  ))
   structure(result, class = "multievent_additivity")
 }
 
+#' Insist that the user says when the causes act
 #' @inheritParams additivity
-#' @return String, or `NA` if the measure needs none and none is given.
+#' @return String.
 #' @noRd
-check_timing <- function(timing, measure) {
-  if (is.null(timing) && !measure %in% timed_measures) {
-    return(NA_character_)
-  }
+check_timing <- function(timing) {
   if (length(timing) != 1L) {
     abort(
       "argument", "Say when the causes act, since the measure depends on it: `timing = \"in turn\"` if ",
@@ -213,36 +220,16 @@ check_timing <- function(timing, measure) {
   check_choice(timing, "timing", c("in turn", "together"))
 }
 
+#' The moments of natural survival, from experts or as given
 #' @param n Integer: the number of draws.
 #' @inheritParams additivity
-#' @return List of `mean` and `variance`, one value or one for each draw; `NULL` if it is not used.
+#' @return List of `mean` and `variance`: one value, or one for each draw.
 #' @noRd
-check_natural_survival <- function(natural_survival, measure, n) {
-  if (measure %in% timed_measures) {
-    if (!is.null(natural_survival)) {
-      abort("argument", "The measure \"", measure, "\" does not use `natural_survival`. See `measure`.")
-    }
-    return(NULL)
-  }
+check_natural_survival <- function(natural_survival, n) {
   if (inherits(natural_survival, "multievent_experts")) {
     return(lapply(natural_survival$draws[c("mean", "variance")], rep_len, n))
   }
   check_named_moments(natural_survival, "natural_survival", "the result of expert_prior()")
-}
-
-#' @param correlation Double vector: that of the yearly effects, by draw.
-#' @param effects List from `yearly_effects()`.
-#' @param survival List from `check_natural_survival()`.
-#' @inheritParams additivity
-#' @return Double vector: the measure.
-#' @noRd
-corrected_correlation <- function(correlation, fit, effects, measure, survival) {
-  if (measure == "matched") {
-    return(correlation)
-  }
-  moments <- probability_moments(fit, effects, correlation)
-  if (measure == "probability") correlation <- moments$correlation
-  correlation - competing_correlation(survival, moments)
 }
 
 #' @inheritParams additivity
@@ -256,35 +243,28 @@ reported_deaths <- function(fit, causes) {
   `names<-`(counts, causes)
 }
 
-#' @param limits Double vector: an interval.
-#' @return String.
-#' @noRd
-interval_verdict <- function(limits) {
-  if (limits[[2L]] < 0) {
-    return("compensation")
-  }
-  if (limits[[1L]] > 0) "depensation" else "no evidence against additivity"
-}
-
-#' @param fit,used MCMC fits: the user's, and the one that gave the measure.
-#' @param overlap Number.
+#' Why a correlation has no verdict
+#' @param overlap Number: that of its prior and posterior.
+#' @inheritParams additive_correlation
 #' @return Character vector, each element named `convergence` or `prior`.
 #' @noRd
-reasons_to_withhold <- function(fit, used, overlap) {
-  problems <- mcmc_problems(fit)
-  if (length(problems) == 0L) {
-    problems <- paste("On the scale of this timing:", mcmc_problems(used), recycle0 = TRUE)
-  }
-  unmoved <- if (fit_fields(fit)$settings$prior_only) {
-    "The fit is of the prior alone."
-  } else if (overlap > unmoved_overlap) {
-    sprintf(
-      paste(
-        "The data barely move the prior of the correlation (overlap %.2f). They hold too few deaths or",
-        "years, or one cause varies too little between years."
-      ),
-      overlap
-    )
-  }
-  c(`names<-`(problems, rep("convergence", length(problems))), prior = unmoved)
+correlation_reasons <- function(fit, used, overlap) {
+  reasons <- sampling_reasons(fit)
+  if (!"convergence" %in% names(reasons)) reasons <- sampling_reasons(used, "On the scale of this timing: ")
+  unmoved <- paste0(
+    "The data barely move the prior of the correlation (overlap ", sprintf("%.2f", overlap), "). They hold ",
+    "too few deaths or years, or one cause varies too little between years."
+  )
+  c(reasons, prior = if (overlap > unmoved_overlap && !"prior" %in% names(reasons)) unmoved)
+}
+
+#' Why no measure from some draws can have a verdict
+#' @param fit An MCMC fit.
+#' @param opening String to put before each problem of convergence.
+#' @return As `correlation_reasons()`.
+#' @noRd
+sampling_reasons <- function(fit, opening = "") {
+  problems <- paste0(opening, mcmc_problems(fit), recycle0 = TRUE)
+  names(problems) <- rep("convergence", length(problems))
+  c(problems, prior = if (fit_fields(fit)$settings$prior_only) "The fit is of the prior alone.")
 }

@@ -91,8 +91,7 @@ bias_sensitivity <- function(mortality, survival_mean = seq(0.5, 0.9, by = 0.1),
                              survival_variance = c(0.001, 0.005, 0.01, 0.02, 0.04), causes = NULL,
                              level = 0.95) {
   level <- check_level(level)
-  grid <- expand.grid(survival_mean = survival_mean, survival_variance = survival_variance)
-  grid <- new_frame(c(grid))
+  grid <- new_frame(c(expand.grid(survival_mean = survival_mean, survival_variance = survival_variance)))
   check_moments(grid$survival_mean, grid$survival_variance, "natural survival")
   if (is_mcmc(mortality)) {
     effects <- yearly_effects(mortality, check_cause_pair(mortality, causes))

@@ -43,7 +43,7 @@ compare_estimates <- function(fit, parameter, newdata = NULL, average = FALSE,
   scale <- check_choice(scale, "scale", c("natural", "logit", "log"))
   level <- check_level(level)
   parts <- lapply(check_fit_list(fit), contrast_terms, unique(parameter), newdata, average, scale)
-  table <- do.call(rbind, lapply(unname(parts), `[[`, "table"))
+  table <- stack_field(parts, "table")
   sizes <- vapply(parts, function(part) nrow(part$table), 0L)
   if (!is.null(names(parts))) table$label <- paste0(rep(names(parts), sizes), ": ", table$label)
   if (nrow(table) < 2L || nrow(table) > 500L) {
@@ -62,12 +62,12 @@ compare_estimates <- function(fit, parameter, newdata = NULL, average = FALSE,
 #' @noRd
 check_fit_list <- function(fit) {
   if (is.object(fit) || !is.list(fit)) {
-    return(list(check_first_step(fit)))
+    return(list(check_ml_fit(fit)))
   }
-  if (length(fit) == 0L || length(setdiff(names(fit), "")) != length(fit)) {
+  if (!has_distinct_names(fit)) {
     abort("argument", "A list of fits needs a different name for each, as in `list(males = a, females = b)`.")
   }
-  if (anyDuplicated(lapply(fit, function(one) check_first_step(one)$data))) {
+  if (anyDuplicated(lapply(fit, function(one) check_ml_fit(one)$data))) {
     abort("argument", "These fits have the same data, so their estimates are not independent.")
   }
   fit
@@ -81,16 +81,17 @@ contrast_terms <- function(fit, parameter, newdata, average, scale) {
   plan <- fit_plan(fit)
   newdata <- check_newdata(newdata)
   parts <- lapply(check_quantity_names(parameter, plan), function(name) {
-    quantity <- if (average) yearly_series(plan, name) else plan_quantity(plan, name, newdata)
-    if (average) quantity <- mean_over_years(quantity)
+    quantity <- if (average) mean_over_years(
+      yearly_series(plan, name)
+    ) else plan_quantity(plan, name, newdata)
     found <- summarise_quantity(fit, quantity, method = "delta")
     scaled <- rescale_estimates(found$estimate, quantity$gradient(fit_point(fit)), scale, quantity$scale)
     scaled$slopes[found$status != "estimated", ] <- 0
     label <- estimate_labels(name, quantity$table, length(found$status))
     list(table = data.frame(label, estimate = scaled$value, status = found$status), slopes = scaled$slopes)
   })
-  table <- do.call(rbind, lapply(parts, `[[`, "table"))
-  covariance <- sampling_covariance(fit, do.call(rbind, lapply(parts, `[[`, "slopes")))
+  table <- stack_field(parts, "table")
+  covariance <- sampling_covariance(fit, stack_field(parts, "slopes"))
   testable <- table$status %in% c("estimated", "fixed") & is.finite(table$estimate)
   table$se <- ifelse(testable, sqrt(diag(covariance)), NA_real_)
   list(table = table[c("label", "estimate", "se", "status")], covariance = covariance)
@@ -116,11 +117,9 @@ mean_over_years <- function(series) {
 #' @noRd
 estimate_labels <- function(name, table, n) {
   table <- table[!grepl("(", names(table), fixed = TRUE)]
-  if (length(table) == 0L || identical(table, list(group = "all"))) {
-    return(rep.int(name, n))
-  }
   words <- if (identical(names(table), "group")) table else Map(series_label, names(table), table)
-  do.call(paste, c(list(name), unname(words), sep = ", "))
+  if (identical(table, list(group = "all"))) words <- NULL
+  do.call(paste, c(list(rep.int(name, n)), unname(words), sep = ", "))
 }
 
 #' @param table Data frame of `label`, `estimate` and `se`.

@@ -18,12 +18,12 @@ check_cause_pair <- function(fit, causes) {
       "(`cor_time`) is already the measure for causes that act in turn."
     )
   }
-  known <- fit_causes(fit, "additivity")
-  if (length(known) < 2L) abort("argument", "The model has one cause of death, and this needs two.")
+  known <- rival_causes(fit)
   causes <- causes %||% known
-  if (!is.character(causes) || length(causes) != 2L || anyDuplicated(causes) || !all(causes %in% known)) {
+  if (!is_label_set(causes, 2L) || !all(causes %in% known)) {
     abort("argument", "`causes` must name two of ", listed(known), ": the added cause, and then the other.")
   }
+  yearly_block(fit_plan(fit), paste0("m_", causes)) # refuses causes without correlated yearly effects
   causes
 }
 

@@ -62,28 +62,18 @@ check_experts <- function(lower, upper) {
   if (length(lower) < 2L) {
     abort("argument", "Pooling needs two or more experts. For one, give additivity() a mean and a variance.")
   }
-  expert <- expert_names(lower, upper)
-  fault <- character(length(lower))
-  fault[which(lower >= upper)] <- "the lower limit must be below the upper"
-  fault[which(pmin(lower, upper) < 0 | pmax(lower, upper) > 1)] <- "survival lies from 0 to 1"
-  fault[is.na(lower) | is.na(upper)] <- "a limit is missing"
-  wrong <- nzchar(fault)
-  if (any(wrong)) {
-    faults <- paste0("Expert ", expert, " gives ", lower, " to ", upper, ", but ", fault, ".")[wrong]
-    abort("argument", paste(utils::head(faults, 8L), collapse = "\n"))
-  }
-  data.frame(expert = expert, lower = as.double(lower), upper = as.double(upper))
-}
-
-#' @inheritParams check_experts
-#' @return Character vector: each expert's name, or else number.
-#' @noRd
-expert_names <- function(lower, upper) {
   given <- names(lower) %||% names(upper) %||% character(length(lower))
   if (!identical(given, names(upper) %||% given)) {
     abort("argument", "`lower` and `upper` must name the same experts, in the same order.")
   }
-  ifelse(is.na(given) | !nzchar(given), as.character(seq_along(given)), given)
+  expert <- ifelse(is.na(given) | !nzchar(given), as.character(seq_along(given)), given)
+  fault <- character(length(lower))
+  fault[which(lower >= upper)] <- "the lower limit must be below the upper"
+  fault[which(pmin(lower, upper) < 0 | pmax(lower, upper) > 1)] <- "survival lies from 0 to 1"
+  fault[is.na(lower) | is.na(upper)] <- "a limit is missing"
+  faults <- paste0("Expert ", expert, " gives ", lower, " to ", upper, ", but ", fault, ".")[nzchar(fault)]
+  if (length(faults) > 0L) abort("argument", paste(utils::head(faults, 8L), collapse = "\n"))
+  data.frame(expert = expert, lower = as.double(lower), upper = as.double(upper))
 }
 
 #' With the variance integrated out, a common limit has a t distribution, cut off at 0 and 1

@@ -11,8 +11,8 @@
 #'   for having no standard error, and whether any of those is `on_boundary`.
 #' @noRd
 yearly_sample <- function(fit, series, tables, group, scale) {
-  own <- lapply(tables, function(table) table$group == group & table$status != "fixed")
-  rows <- Map(function(table, own) which(own & table$status == "estimated"), tables, own)
+  statuses <- unlist(lapply(tables, function(table) table$status[table$group == group]))
+  rows <- lapply(tables, function(table) which(table$group == group & table$status == "estimated"))
   column <- function(name) unlist(Map(function(table, i) table[[name]][i], tables, rows), use.names = FALSE)
   slopes <- Map(function(one, i) one$gradient(fit_point(fit))[i, , drop = FALSE], series, rows)
   free <- Map(function(one, x) is_full_rank(tcrossprod(x[, one$columns, drop = FALSE])), series, slopes)
@@ -28,8 +28,7 @@ yearly_sample <- function(fit, series, tables, group, scale) {
   list(
     y = scaled$value, sampling = sampling,
     series = rep(seq_along(rows), lengths(rows)), occasion = column("occasion"),
-    left_out = sum(unlist(own)) - sum(lengths(rows)),
-    on_boundary = any(unlist(Map(function(table, own) table$status[own] == "boundary", tables, own)))
+    left_out = sum(!statuses %in% c("estimated", "fixed")), on_boundary = "boundary" %in% statuses
   )
 }
 
@@ -51,10 +50,8 @@ rescale_estimates <- function(value, slopes, scale, range) {
 #' @return Flag: could each estimate have come out differently, given the others?
 #' @noRd
 is_full_rank <- function(sampling) {
-  if (length(sampling) == 0L || !all(diag(sampling) > 0)) {
-    return(length(sampling) == 0L)
-  }
-  min(eigen(stats::cov2cor(sampling), symmetric = TRUE, only.values = TRUE)$values) > 1e-9
+  eigenvalues <- function() eigen(stats::cov2cor(sampling), symmetric = TRUE, only.values = TRUE)$values
+  length(sampling) == 0L || all(diag(sampling) > 0) && min(eigenvalues()) > 1e-9
 }
 
 #' @param variances Double vector.
@@ -77,12 +74,11 @@ mixed_likelihood <- function(variances, sample, x, patterns, restricted) {
   if (restricted) precision <- precision - weighted %*% tcrossprod(covariance, weighted)
   products <- lapply(patterns, function(pattern) precision %*% pattern)
   traces <- lapply(products, function(a) vapply(products, function(b) sum(a * t(b)), 0))
+  slope <- function(product, pattern) sum(diag(product)) - sum(pull * (pattern %*% pull))
   list(
     deviance = 2 * sum(log(diag(root))) + sum(residual * pull) + restricted * 2 * sum(log(diag(mean_root))),
-    gradient = vapply(seq_along(patterns), function(k) {
-      sum(diag(products[[k]])) - sum(pull * (patterns[[k]] %*% pull))
-    }, 0),
-    information = do.call(rbind, traces) / 2, beta = beta, covariance = covariance
+    gradient = mapply(slope, products, patterns), information = do.call(rbind, traces) / 2, beta = beta,
+    covariance = covariance
   )
 }
 
@@ -100,12 +96,4 @@ fit_mixed <- function(sample, x, patterns, restricted) {
   best <- runs[[which.min(vapply(runs, `[[`, 0, "objective"))]]$par
   best[best < 1e-8] <- 0
   c(list(variances = best * unit), at(best))
-}
-
-#' @param fit Any object.
-#' @return `fit`, if it is an ML fit; with a warning if it did not converge.
-#' @noRd
-check_first_step <- function(fit) {
-  fit_fields(fit, "ml")
-  warn_if_unconverged(fit)
 }

@@ -36,19 +36,19 @@ additivity_sensitivity <- function(fit, recovery = NULL, timing = c("in turn", "
   if (!is.null(recovery) && !(is.numeric(recovery) && isTRUE(all(recovery > 0 & recovery <= 1)))) {
     abort("argument", "`recovery` must be proportions above 0 and up to 1, such as 0.8 for 80%.")
   }
-  if (length(timing) == 0L) check_timing(timing, "share")
-  timing <- vapply(unique(timing), check_timing, "", "share", USE.NAMES = FALSE)
+  if (length(timing) == 0L) check_timing(timing)
+  timing <- vapply(unique(timing), check_timing, "", USE.NAMES = FALSE)
   level <- check_level(level)
   rates <- c(NA, sort(unique(as.double(recovery))))
   cases <- expand.grid(recovery = rates, timing = timing, stringsAsFactors = FALSE)
-  shares <- Map(function(timing, recovery) {
+  parts <- Map(function(timing, recovery) {
     used <- timed_fit(fit, timing, causes[[1L]], threads, progress, if (!is.na(recovery)) recovery)
-    additive_share(fit, used, timing, causes, group, level)
+    share <- additive_share(fit, used, timing, causes, group, level)
+    case <- paste0(timing, ", recovery ", if (is.na(recovery)) "as fitted" else recovery, ": ")
+    table <- data.frame(timing, recovery, share[c("group", "estimate", "lower", "upper", "verdict")])
+    list(table = table, reasons = paste0(case, share$reasons, recycle0 = TRUE))
   }, cases$timing, cases$recovery, USE.NAMES = FALSE)
-  table <- stack_tables(Map(function(share, recovery) {
-    data.frame(timing = share$timing, recovery, share[c("group", "estimate", "lower", "upper", "verdict")])
-  }, shares, cases$recovery))
-  case <- paste0(cases$timing, ", recovery ", replace(cases$recovery, is.na(rates), "as fitted"), ": ")
-  reasons <- Map(function(case, share) paste0(case, share$reasons, recycle0 = TRUE), case, shares)
-  structure(table, reasons = unlist(reasons, use.names = FALSE), class = c("multievent_shares", "data.frame"))
+  table <- stack_tables(lapply(parts, `[[`, "table"))
+  reasons <- unlist(lapply(parts, `[[`, "reasons"))
+  structure(table, reasons = reasons, class = c("multievent_shares", "data.frame"))
 }

@@ -28,14 +28,11 @@ death_shares <- function(fit, newdata = NULL, level = 0.95, ...) {
   typical <- plan_quantity(plan, "survival", check_newdata(newdata), "typical")
   deathless <- summarise_quantity(fit, typical, method = "delta")$estimate > 1 - wall_distance
   shares <- lapply(seq_along(causes), function(k) {
-    table <- survival
-    table$parameter <- paste0("share_", causes[[k]])
     share <- interpolated(plan, function(plan) {
       share_quantity(cause_quantities(plan, causes, newdata), k, length(coefficient_names(plan)))
     })
-    table[result_columns] <- summarise_quantity(fit, share, level)
-    table[deathless, result_columns] <- c(rep(list(NA_real_), 4L), status_of(open = TRUE))
-    table
+    summary <- without_estimate(summarise_quantity(fit, share, level), deathless)
+    replace(survival, c("parameter", result_columns), c(paste0("share_", causes[[k]]), summary))
   })
   stack_tables(c(list(survival), shares), result_columns)
 }

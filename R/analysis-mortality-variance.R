@@ -65,7 +65,7 @@ variance_components <- function(fit, parameter = NULL, method = c("REML", "ML"),
                                 scale = c("natural", "logit", "log"), shared = c("opposite", "same"),
                                 group = NULL, ...) {
   check_no_dots(...)
-  plan <- fit_plan(check_first_step(fit))
+  plan <- fit_plan(check_ml_fit(fit))
   settings <- list(
     parameter = check_series_names(parameter, 1:2, plan),
     method = check_choice(method, "method", c("REML", "ML")),
@@ -75,57 +75,55 @@ variance_components <- function(fit, parameter = NULL, method = c("REML", "ML"),
   series <- sapply(settings$parameter, yearly_series, plan = plan, simplify = FALSE)
   tables <- lapply(series, series_estimates, fit = fit, method = "delta")
   parts <- lapply(check_groups(tables, group), function(group) {
-    sample <- yearly_sample(fit, series, tables, group, settings$scale)
-    group_components(sample, group, settings)
+    group_components(yearly_sample(fit, series, tables, group, settings$scale), group, settings)
   })
-  gather <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   result <- list(
-    components = gather("components"), means = gather("means"), correlation = gather("correlation"),
-    notes = as.character(unlist(lapply(parts, `[[`, "notes"))), settings = settings,
+    components = stack_field(parts, "components"), means = stack_field(parts, "means"),
+    correlation = stack_field(parts, "correlation"), notes = as.character(stack_field(parts, "note")),
+    settings = settings,
     competing = fit$model$kind == "mortality" && all(settings$parameter %in% fit$model$rates)
   )
   structure(result, class = "multievent_components")
 }
 
+#' Analyse one group's yearly estimates
 #' @param sample List from `yearly_sample()`.
 #' @param group String.
 #' @param settings List of the arguments of `variance_components()`.
-#' @return List of one group's `components`, `means`, `correlation` and `notes`.
+#' @return List of its `components`, `means`, `correlation` and `note`.
 #' @noRd
 group_components <- function(sample, group, settings) {
-  names <- settings$parameter
-  paired <- length(names) == 2L
-  years <- tabulate(sample$series, length(names))
-  enough <- min(years, if (paired) sum(duplicated(sample$occasion))) >= least_years
+  parameter <- settings$parameter
+  paired <- length(parameter) == 2L
+  component <- c(parameter, if (paired) "shared")
+  years <- tabulate(sample$series, length(parameter))
   sign <- if (settings$shared == "same") 1 else -1
-  found <- if (enough) estimate_components(sample, sign, settings$method == "REML") else no_components(names)
-  variances <- found$variances
-  known <- (variances > 0) %in% TRUE
-  components <- data.frame(
-    group = group, component = c(names, if (paired) "shared"), variance = variances,
-    se = ifelse(known, sqrt(diag(found$spread)), NA_real_),
-    status = ifelse(known, "estimated", "not estimable")
-  )
-  total <- variances[seq_along(names)] + if (paired) variances[[3L]] else 0
+  left_out <- paste(count_of(sample$left_out, "estimate"), "on the boundary or not identifiable, left out.")
+  if (min(years, if (paired) sum(duplicated(sample$occasion))) >= least_years) {
+    found <- estimate_components(sample, sign, settings$method == "REML")
+    notes <- c(zero_notes(component[found$variances == 0]), mean_warning(sample, found, settings))
+  } else {
+    unknown <- rep(NA_real_, length(component))
+    found <- list(variances = unknown, se = unknown, beta = NA_real_, beta_se = NA_real_)
+    notes <- paste("Nothing is estimable: fewer than", least_years, "years have usable estimates.")
+  }
+  notes <- c(if (sample$left_out > 0L) left_out, notes)
+  variance <- found$variances
+  status <- ifelse(is.na(found$se), "not estimable", "estimated")
+  total <- variance[seq_along(parameter)] + if (paired) variance[[3L]] else 0
   list(
-    components = components,
-    means = data.frame(
-      group = group, parameter = names, mean = found$beta, se = sqrt(diag(found$covariance)),
-      sd = sqrt(total), years = years
-    ),
-    correlation = if (paired) data.frame(group = group, process_correlation(found, sign)),
-    notes = component_notes(
-      components, enough, sample$left_out, names[stray_means(sample, found$beta)],
-      names[enough & imprecise_series(sample, found, settings$scale)]
-    )
+    components = data.frame(group, component, variance, se = found$se, status),
+    means = data.frame(group, parameter, mean = found$beta, se = found$beta_se, sd = sqrt(total), years),
+    correlation = if (paired) data.frame(group, process_correlation(found, sign)),
+    note = if (length(notes) > 0L) about_group(group, paste(notes, collapse = " "))
   )
 }
 
 #' @param sign Number: -1 or 1, the direction of the shared term in the second series.
 #' @param restricted Flag: REML.
 #' @inheritParams group_components
-#' @return As `fit_mixed()`, with the variances' covariance `spread` (0 for those at 0) and, for two
-#'   series, the `gain` in deviance from the shared term.
+#' @return As `fit_mixed()`, with the means' errors `beta_se`, the variances' `se` and covariance `spread` (0
+#'   for those at 0) and, for two series, the `gain` in deviance from the shared term.
 #' @noRd
 estimate_components <- function(sample, sign, restricted) {
   x <- outer(sample$series, unique(sample$series), "==") + 0
@@ -134,23 +132,13 @@ estimate_components <- function(sample, sign, restricted) {
     patterns[[3L]] <- outer(sample$occasion, sample$occasion, "==") * tcrossprod(c(1, sign)[sample$series])
   }
   found <- fit_mixed(sample, x, patterns, restricted)
+  found$beta_se <- sqrt(diag(found$covariance))
   inside <- found$variances > 0
   found$spread <- 0 * found$information
   if (any(inside)) found$spread[inside, inside] <- chol2inv(chol(found$information[inside, inside]))
+  found$se <- replace(sqrt(diag(found$spread)), !inside, NA)
   if (ncol(x) == 2L) found$gain <- fit_mixed(sample, x, patterns[1:2], restricted)$deviance - found$deviance
   found
-}
-
-#' @param names Character vector: one or two quantities.
-#' @return As `estimate_components()`, with every value missing.
-#' @noRd
-no_components <- function(names) {
-  n <- length(names)
-  k <- 2L * n - 1L
-  list(
-    variances = rep(NA_real_, k), spread = matrix(NA_real_, k, k), beta = rep(NA_real_, n),
-    covariance = matrix(NA_real_, n, n)
-  )
 }
 
 #' @param found List from `estimate_components()`, for two series.
@@ -166,78 +154,51 @@ process_correlation <- function(found, sign) {
   total <- found$variances[1:2] + shared
   estimate <- sign * shared / sqrt(prod(total))
   slope <- estimate * c(-0.5 / total, 1 / shared - sum(0.5 / total))
-  z <- shared / sqrt(found$spread[3L, 3L])
-  list(
-    estimate = estimate,
-    se = if (any(found$variances[1:2] > 0)) sqrt(sum(slope * (found$spread %*% slope))) else NA_real_,
-    z = z, p_wald = stats::pnorm(-z), p_ratio = stats::pnorm(-sqrt(max(found$gain, 0)))
-  )
+  z <- shared / found$se[[3L]]
+  se <- if (any(found$variances[1:2] > 0)) sqrt(sum(slope * (found$spread %*% slope))) else NA_real_
+  p_ratio <- stats::pnorm(-sqrt(max(found$gain, 0)))
+  list(estimate = estimate, se = se, z = z, p_wald = stats::pnorm(-z), p_ratio = p_ratio)
 }
 
-#' Means that errors in proportion to the estimates have dragged away from them
-#' @param means Double vector by series.
-#' @inheritParams group_components
-#' @return Integer vector: the series whose mean is outside the middle half of their estimates.
+#' Explain the variances that are estimated at 0
+#' @param zero Character vector: those components.
+#' @return Character vector, or `NULL`.
 #' @noRd
-stray_means <- function(sample, means) {
-  which(vapply(seq_along(means), function(k) {
-    middle <- stats::quantile(sample$y[sample$series == k], c(0.25, 0.75))
-    means[[k]] < middle[[1L]] || means[[k]] > middle[[2L]]
-  }, NA))
-}
-
-#' Series whose errors depend so much on the estimates, on this scale, that the mean may be biased
-#'
-#' The bias is of the order of each sampling variance times how fast the error changes with the estimate.
-#' @param found List from `estimate_components()`.
-#' @param scale String.
-#' @inheritParams group_components
-#' @return Logical vector by series: is that a good part of the mean's error, or were years left out?
-#' @noRd
-imprecise_series <- function(sample, found, scale) {
-  slope <- switch(scale, natural = 0, logit = 0.5 + abs(tanh(sample$y / 2)), log = 1)
-  bias <- slope * diag(sample$sampling)
-  vapply(seq_along(found$beta), function(k) {
-    biased <- isTRUE(mean(bias[sample$series == k]) > 0.5 * sqrt(found$covariance[k, k]))
-    scale != "natural" && (sample$on_boundary || biased)
-  }, NA)
-}
-
-#' @param components Data frame: one group's.
-#' @param enough Flag: were there enough years?
-#' @param left_out Integer: estimates without a standard error.
-#' @param stray,imprecise Character vectors: quantities from `stray_means()` and `imprecise_series()`.
-#' @return Character vector.
-#' @noRd
-component_notes <- function(components, enough, left_out, stray, imprecise) {
-  zero <- components$component[components$variance %in% 0]
-  notes <- c(
-    if (left_out > 0L) {
-      paste0(left_out, " estimate", if (left_out > 1L) "s", " on the boundary or not identifiable, left out.")
-    },
-    if (!enough) paste("Nothing is estimable: fewer than", least_years, "years have usable estimates."),
-    if (length(zero) > 0L) {
-      paste0(
-        "Not estimable, as the likelihood is highest at 0: ", listed(zero), ".",
-        if ("shared" %in% zero) " So there is no process correlation to report or test."
-      )
-    },
-    if (nrow(components) == 3L && length(zero) == 2L && !"shared" %in% zero) {
+zero_notes <- function(zero) {
+  c(
+    if (length(zero) > 0L) paste0("Not estimable, as the likelihood is highest at 0: ", listed(zero), "."),
+    if ("shared" %in% zero) {
+      "So there is no process correlation to report or test."
+    } else if (length(zero) == 2L) {
       "The correlation lies at its limit, where it has no standard error."
-    },
-    if (length(imprecise) > 0L) {
-      paste0(
-        "BEWARE: the yearly estimates of ", listed(imprecise), " are too imprecise for this scale, so the ",
-        "mean is biased and the variances are too small. `(1 | time)` in fit_mcmc() has no such fault."
-      )
-    } else if (length(stray) > 0L) {
-      paste0(
-        "BEWARE: the mean of ", listed(stray), " is outside the middle half of the yearly estimates. Their ",
-        "errors may be far from normal on this scale, which also distorts the variances: try another ",
-        "`scale`, or `(1 | time)` in fit_mcmc()."
-      )
     }
   )
-  group <- components$group[[1L]]
-  if (length(notes) > 0L) paste0(if (group != "all") paste0(group, ": "), paste(notes, collapse = " "))
+}
+
+#' Warn of means that errors which depend on the estimates may have biased
+#'
+#' On a link's scale, the bias is of the order of each sampling variance times how fast the error changes with
+#' the estimate. On any scale, it shows in a mean that strays from the estimates.
+#' @param found List from `estimate_components()`.
+#' @inheritParams group_components
+#' @return String, or `NULL`.
+#' @noRd
+mean_warning <- function(sample, found, settings) {
+  slope <- if (settings$scale == "logit") 0.5 + abs(tanh(sample$y / 2)) else 1
+  bias <- tapply(slope * diag(sample$sampling), sample$series, mean)
+  imprecise <- settings$parameter[settings$scale != "natural" & (sample$on_boundary | bias > found$beta_se / 2)]
+  quartile <- function(p) tapply(sample$y, sample$series, stats::quantile, p)
+  stray <- settings$parameter[found$beta < quartile(0.25) | found$beta > quartile(0.75)]
+  if (length(imprecise) > 0L) {
+    paste0(
+      "BEWARE: the yearly estimates of ", listed(imprecise), " are too imprecise for this scale, so the ",
+      "mean is biased and the variances are too small. `(1 | time)` in fit_mcmc() has no such fault."
+    )
+  } else if (length(stray) > 0L) {
+    paste0(
+      "BEWARE: the mean of ", listed(stray), " is outside the middle half of the yearly estimates. Their ",
+      "errors may be far from normal on this scale, which also distorts the variances: try another ",
+      "`scale`, or `(1 | time)` in fit_mcmc()."
+    )
+  }
 }

@@ -35,7 +35,7 @@
 #' yearly_correlation(fit_ml(model, boar_simulated))
 yearly_correlation <- function(fit, parameter = NULL, lag = 0:1, group = NULL, ...) {
   check_no_dots(...)
-  plan <- fit_plan(check_first_step(fit))
+  plan <- fit_plan(check_ml_fit(fit))
   parameter <- check_series_names(parameter, 2L, plan)
   if (length(lag) == 0L) abort("argument", "`lag` must have one or more whole numbers.")
   lag <- vapply(lag, check_count, 0L, name = "lag", min = 0L)
@@ -124,7 +124,7 @@ lagged_correlation <- function(group, lag, tables, errors) {
 yearly_anova <- function(fit, parameter, by, scale = c("natural", "logit", "log"), group = NULL, ...) {
   check_no_dots(...)
   if (missing(parameter) || missing(by)) abort("argument", "yearly_anova() needs `parameter` and `by`.")
-  plan <- fit_plan(check_first_step(fit))
+  plan <- fit_plan(check_ml_fit(fit))
   parameter <- check_series_names(parameter, 1L, plan)
   scale <- check_choice(scale, "scale", c("natural", "logit", "log"))
   by <- check_yearly_factor(by, plan_data(plan))

@@ -10,6 +10,16 @@ fit_causes <- function(fit, caller) {
   model$states[-c(1L, length(model$states))]
 }
 
+#' The causes of death of a fit that has several
+#' @inheritParams fit_causes
+#' @return Character vector.
+#' @noRd
+rival_causes <- function(fit) {
+  causes <- fit_causes(fit, "additivity")
+  if (length(causes) < 2L) abort("argument", "The model has one cause of death, and this needs two.")
+  causes
+}
+
 #' @param parameter The argument: parameters or causes, or `NULL` for the two causes of a mortality model.
 #' @param sizes Integer vector: how many it may name.
 #' @param plan A plan.
@@ -44,8 +54,7 @@ series_estimates <- function(fit, series, level = 0.95, method = "auto") {
 #' @return Character vector: groups that all the tables have.
 #' @noRd
 check_groups <- function(tables, group) {
-  each <- lapply(tables, function(table) unique(table$group))
-  known <- Reduce(intersect, each)
+  known <- Reduce(intersect, lapply(tables, function(table) unique(table$group)))
   if (length(known) == 0L) {
     abort("formula", listed(names(tables)), " do not vary by the same groups, so their years do not pair up.")
   }

@@ -81,13 +81,18 @@ abundance <- function(fit, by = NULL, replicates = 500, level = 0.95, progress =
   plan <- fit_plan(fit)
   by <- check_abundance_by(by, plan)
   census <- has_census(plan_model(plan))
+  mcmc <- is_mcmc(fit)
   if (!census) check_countable(plan, by)
-  if (census && !is_mcmc(fit) && !(missing(replicates) && is.null(checkpoint))) {
+  if (all(census, !mcmc, !missing(replicates) | !is.null(checkpoint))) {
     inform_data("This model's intervals need no bootstrap, so `replicates` and `checkpoint` are not used.")
   }
   check_not_m_array(plan_data(plan), "Abundance")
   warn_if_outdated(plan)
-  replicates <- check_abundance_replicates(replicates, checkpoint, is_mcmc(fit))
+  replicates <- check_count(replicates, "replicates", min = 0L)
+  if (replicates < 20L && (replicates > 0L || mcmc)) {
+    abort("argument", "`replicates` must be 20 or more", if (!mcmc) ", or 0 for no intervals", ".")
+  }
+  if (mcmc && !is.null(checkpoint)) warn("argument", "`checkpoint` is for the bootstrap of an ML fit.")
   level <- check_level(level)
   check_flag(progress, "progress")
   warn_if_unconverged(fit)
@@ -96,11 +101,8 @@ abundance <- function(fit, by = NULL, replicates = 500, level = 0.95, progress =
   } else {
     scaled_abundance(fit, by, replicates, level, progress, checkpoint)
   }
-  structure(
-    new_frame(found$table),
-    class = c("multievent_abundance", "data.frame"),
-    method = c(list(mcmc = is_mcmc(fit), level = level), found[c("used", "failed", "times")], census = census)
-  )
+  method <- c(list(mcmc = mcmc, level = level), found[c("used", "failed", "times")], census = census)
+  structure(new_frame(found$table), class = c("multievent_abundance", "data.frame"), method = method)
 }
 
 #' Abundance under a model of marked animals alone, whose captures are scaled up occasion by occasion
@@ -108,23 +110,28 @@ abundance <- function(fit, by = NULL, replicates = 500, level = 0.95, progress =
 #' @return List of the `table`, the replicates or draws `used` and `failed`, and the `times`, named by label.
 #' @noRd
 scaled_abundance <- function(fit, by, replicates, level, progress, checkpoint) {
-  plan <- fit_plan(fit)
-  if (replicates > 0L && !is_mcmc(fit)) check_covariates_given(plan)
-  count <- count_animals(fit, plan, by)
-  spread <- if (is_mcmc(fit)) {
-    posterior_abundance(fit_points(fit, replicates), count)
+  if (replicates > 0L && !is_mcmc(fit)) check_covariates_given(fit_plan(fit))
+  count <- count_animals(fit, by)
+  draws <- matrix(0, length(count$status), 0L)
+  failed <- 0L
+  if (is_mcmc(fit)) {
+    posterior <- posterior_abundance(fit_points(fit, replicates), count)
+    count$estimate <- replace(posterior$estimate, is.na(count$estimate), NA)
+    draws <- posterior$draws
   } else if (replicates > 0L && any(count$status == "estimated")) {
-    bootstrap_abundance(fit, count, replicates, progress, checkpoint)
+    draws <- bootstrap_abundance(fit, count, replicates, progress, checkpoint)
+    failed <- replicates - ncol(draws)
   }
-  if (is_mcmc(fit)) count$estimate <- replace(spread$estimate, is.na(count$estimate), NA)
-  limits <- abundance_limits(spread$draws, count, level)
+  draws[count$status != "estimated", ] <- NA
+  limits <- summarise_draws(draws, level)[c("se", "lower", "upper")]
+  hidden <- count$shape$n_states > 1L && fit_model(fit)$given != "state"
+  limits[c("lower", "upper")] <- lapply(limits[c("lower", "upper")], pmax, if (hidden) 0 else count$caught)
   if (replicates > 0L && any(count$status == "boundary")) {
     limits <- boundary_abundance(fit, count, limits, level)
   }
   list(
-    table = c(count$table, count[c("caught", "estimate")], limits, count["status"]),
-    used = ncol(spread$draws) %||% 0L, failed = spread$failed %||% 0L,
-    times = `names<-`(fit_data(fit)$times, fit_data(fit)$labels)
+    table = c(count$table, count[c("caught", "estimate")], limits, count["status"]), used = ncol(draws),
+    failed = failed, times = `names<-`(fit_data(fit)$times, fit_data(fit)$labels)
   )
 }
 
@@ -154,19 +161,6 @@ census_abundance <- function(fit, by, replicates, level) {
   )
 }
 
-#' @param sampled Flag: is the fit from MCMC, which needs no bootstrap?
-#' @inheritParams abundance
-#' @return Integer.
-#' @noRd
-check_abundance_replicates <- function(replicates, checkpoint, sampled) {
-  replicates <- check_count(replicates, "replicates", min = 0L)
-  if (replicates < 20L && (replicates > 0L || sampled)) {
-    abort("argument", "`replicates` must be 20 or more", if (!sampled) ", or 0 for no intervals", ".")
-  }
-  if (sampled && !is.null(checkpoint)) warn("argument", "`checkpoint` is for the bootstrap of an ML fit.")
-  replicates
-}
-
 #' @inheritParams abundance
 #' @param plan The fit's plan.
 #' @return Character vector.
@@ -174,78 +168,46 @@ check_abundance_replicates <- function(replicates, checkpoint, sampled) {
 check_abundance_by <- function(by, plan) {
   data <- plan_data(plan)
   model <- plan_model(plan)
-  animals <- data$animals
-  hidden <- c(
-    if (model$classes > 1L) "class",
-    if (model$classes == 1L && sum(!model_layout(model)$gone) > 1L + length(model[["same_as"]])) "state"
-  )
-  known <- c(setdiff(names(animals), abundance_columns), hidden)
-  if (!is.null(by) && (!is.character(by) || anyDuplicated(by) || !all(by %in% known))) {
+  n_states <- sum(!model_layout(model)$gone) - length(model[["same_as"]])
+  hidden <- if (model$classes > 1L) "class" else if (n_states > 1L) "state"
+  known <- c(setdiff(names(data$animals), abundance_columns), hidden)
+  if (!is.null(by) && !(is_label_set(by, length(by)) && all(by %in% known))) {
     abort(
       "argument", "`by` must name covariates of animals, or the model's classes or states, once each. ",
       if (length(known) > 0L) paste0("This fit has ", listed(known), ".") else "This fit has none."
     )
   }
   for (name in setdiff(by, hidden)) {
-    absent <- which(is.na(animals[[name]]) & data$freq > 0)
-    if (length(absent) > 0L) {
-      abort("data", "`", name, "` in `by` is missing for ", record_name(data, absent[[1L]]), ".")
-    }
+    absent <- which(is.na(data$animals[[name]]) & data$freq > 0)[1L]
+    if (!is.na(absent)) abort("data", "`", name, "` in `by` is missing for ", record_name(data, absent), ".")
   }
   as.character(by)
 }
 
 #' The estimates at a fit's coefficients, or at their posterior means
-#' @inheritParams check_abundance_by
-#' @return As `group_captures()`, with by total `caught`, `estimate` and `status`.
+#'
+#' A total takes the worst status of detection among its captures.
+#' @inheritParams abundance
+#' @return As `group_captures()`, with by total `caught`, `status` and the `estimate`, if there is one.
 #' @noRd
-count_animals <- function(fit, plan, by) {
-  count <- group_captures(plan, by)
-  coefficients <- central_point(fit)
-  states <- capture_states(count$captures, coefficients)
-  p <- count$detection$value(coefficients)
-  count$caught <- horvitz_thompson(count$captures, states, 1, count$shape)
-  count$estimate <- horvitz_thompson(count$captures, states, p, count$shape)
-  judge_totals(count, detection_status(fit, count$detection), p, states)
-}
-
-#' @param detection List from `site_detection()`.
-#' @inheritParams check_abundance_by
-#' @return Character matrix of sites by live states: the status of detection, as in `estimates()`.
-#' @noRd
-detection_status <- function(fit, detection) {
-  status <- detection$by_site(if (detection$known) judge_quantity(fit, detection$quantity)$status else NA)
-  replace(status, is.na(status), status_of(open = TRUE))
-}
-
-#' Give each total the worst status among its captures
-#' @param count The list that `count_animals()` is making.
-#' @param status Matrix from `detection_status()`.
-#' @inheritParams horvitz_thompson
-#' @return `count`, with `status`, and no `estimate` where there is none to give.
-#' @noRd
-judge_totals <- function(count, status, p, states) {
+count_animals <- function(fit, by) {
+  count <- group_captures(fit_plan(fit), by)
   captures <- count$captures
+  detection <- count$detection
+  coefficients <- central_point(fit)
+  states <- capture_states(captures, coefficients)
+  p <- detection$value(coefficients)
+  of_p <- detection$by_site(if (detection$known) judge_quantity(fit, detection$quantity)$status else NA)
+  of_p[is.na(of_p)] <- status_of(open = TRUE)
   touches <- function(flag) {
     touched <- flag[captures$site, , drop = FALSE] & states > 0
     add_totals(1 * touched, captures$cell, col(states), count$shape) > 0
   }
-  verdict <- status_of(touches(status == "boundary"), touches(status == "not identifiable"))
-  verdict[count$caught == 0] <- "none caught"
-  verdict[rep_len(unsampled_cells(captures$plan, count$group), length(verdict))] <- "not sampled"
-  count$estimate[!verdict %in% c("estimated", "boundary") | touches(status == "boundary" & p < 0.5)] <- NA
-  c(count, list(status = verdict))
-}
-
-#' @param draws Double matrix of totals by replicates, or `NULL`.
-#' @inheritParams bootstrap_abundance
-#' @return List of `se`, `lower` and `upper`, by total.
-#' @noRd
-abundance_limits <- function(draws, count, level) {
-  if (length(draws) == 0L) draws <- matrix(NA_real_, length(count$status))
-  draws[count$status != "estimated", ] <- NA
-  limits <- summarise_draws(draws, level)
-  hidden <- count$shape$n_states > 1L && plan_model(count$captures$plan)$given != "state"
-  least <- if (hidden) 0 else count$caught
-  list(se = limits$se, lower = pmax(limits$lower, least), upper = pmax(limits$upper, least))
+  caught <- horvitz_thompson(captures, states, 1, count$shape)
+  status <- status_of(touches(of_p == "boundary"), touches(of_p == "not identifiable"))
+  status[caught == 0] <- "none caught"
+  status[rep_len(unsampled_cells(captures$plan, count$group), length(status))] <- "not sampled"
+  estimate <- horvitz_thompson(captures, states, p, count$shape)
+  estimate[!status %in% c("estimated", "boundary") | touches(of_p == "boundary" & p < 0.5)] <- NA
+  c(count, list(caught = caught, estimate = estimate, status = status))
 }

@@ -4,18 +4,16 @@
 #' @param fit An ML fit.
 #' @param count List from `count_animals()`.
 #' @inheritParams abundance
-#' @return List of `draws` (totals by replicates that were fitted) and the number `failed`.
+#' @return Double matrix of totals by the replicates that were fitted.
 #' @noRd
 bootstrap_abundance <- function(fit, count, replicates, progress, checkpoint) {
-  plan <- count$captures$plan
   setup <- list(
-    fit = fit, shape = count$shape,
-    group = rep.int(count$group, count$freq), n_groups = count$n_groups,
+    fit = fit, shape = count$shape, group = rep.int(count$group, count$freq), n_groups = count$n_groups,
     wanted = rowSums(matrix(count$status == "estimated", count$shape$n_cells)) > 0
   )
-  plan_animals(plan) # refuses fractional frequencies once, and not in each replicate
+  plan_animals(fit_plan(fit)) # refuses fractional frequencies once, and not in each replicate
   results <- run_tasks(replicates, abundance_replicate, setup, progress = progress, checkpoint = checkpoint)
-  failed <- vapply(results, inherits, NA, "condition")
+  failed <- have_failed(results)
   if (mean(failed) > 0.05) {
     warn(
       "bootstrap", sum(failed), " of ", replicates, " bootstrap replicates failed, so the intervals may be ",
@@ -27,7 +25,7 @@ bootstrap_abundance <- function(fit, count, replicates, progress, checkpoint) {
   draws <- vapply(results[!failed], function(result) {
     (count$estimate + half) * ((result$estimate + half) / (result$truth + half))^sqrt(fit$c_hat) - half
   }, half)
-  list(draws = matrix(draws, length(half)), failed = sum(failed))
+  matrix(draws, length(half))
 }
 
 #' Simulate the marked animals again, refit, and count them
@@ -52,7 +50,7 @@ abundance_replicate <- function(i, setup) {
 #' Abundance under draws from the posterior
 #' @param coefficients Double matrix of coefficients by draws.
 #' @inheritParams bootstrap_abundance
-#' @return List of the `estimate` by total, the `draws` (totals by draws) and `failed`, which is 0.
+#' @return List of the `estimate` by total, and the `draws` (totals by draws).
 #' @noRd
 posterior_abundance <- function(coefficients, count) {
   captures <- count$captures
@@ -70,14 +68,12 @@ posterior_abundance <- function(coefficients, count) {
       add_totals(present, captures$cell[drawn[, 1L]], drawn[, 2L], count$shape)
     )
   }, numeric(2L * n))
-  list(
-    estimate = apply(both[seq_len(n), , drop = FALSE], 1L, stats::median),
-    draws = both[n + seq_len(n), , drop = FALSE], failed = 0L
-  )
+  sums <- take_rows(both, seq_len(n))
+  list(estimate = apply(sums, 1L, stats::median), draws = take_rows(both, -seq_len(n)))
 }
 
 #' Limits where some detection is 1, so that a bootstrap would always catch every animal
-#' @param limits List from `abundance_limits()`.
+#' @param limits List of `se`, `lower` and `upper`, by total.
 #' @inheritParams bootstrap_abundance
 #' @return `limits`, with the sums at the ends of detection's intervals.
 #' @noRd
@@ -85,9 +81,8 @@ boundary_abundance <- function(fit, count, limits, level) {
   detection <- summarise_quantity(fit, count$detection$quantity, level)
   states <- capture_states(count$captures, fit_point(fit))
   rows <- count$status == "boundary" & !is.na(count$estimate)
-  for (side in c("lower", "upper")) {
-    p <- count$detection$by_site(detection[[setdiff(c("lower", "upper"), side)]])
-    limits[[side]][rows] <- horvitz_thompson(count$captures, states, p, count$shape)[rows]
-  }
+  total_at <- function(p) horvitz_thompson(count$captures, states, count$detection$by_site(p), count$shape)
+  limits$lower[rows] <- total_at(detection$upper)[rows]
+  limits$upper[rows] <- total_at(detection$lower)[rows]
   limits
 }

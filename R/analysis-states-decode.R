@@ -67,7 +67,7 @@ decode <- function(fit, type = c("path", "probabilities"), draws = 1000) {
   plan <- fit_plan(fit)
   animals <- followed_animals(plan)
   labels <- list(animal = animals$name, occasion = plan_data(plan)$labels)
-  warn_arbitrary_states(fit, plan)
+  warn_of_doubtful_states(fit, plan)
   if (type == "probabilities") {
     chances <- plan_state_probabilities(plan, fit_points(fit, draws))
     labels$state <- plan_model(plan)$states
@@ -92,7 +92,7 @@ sample_states <- function(fit, draws = n, n = 1) {
       "many to keep. Call sample_states() several times with fewer `draws`, and summarise each batch."
     )
   }
-  warn_arbitrary_states(fit, plan)
+  warn_of_doubtful_states(fit, plan)
   sorted <- order(animals$history)
   states <- plan_paths(C_sample_paths, plan, sampled_coefficients(fit, n), animals$history[sorted])
   array(plan_model(plan)$states[c(states[order(sorted), , ])], dim(states), labels)
@@ -127,7 +127,7 @@ class_probabilities <- function(fit, draws = 1000) {
     )
   }
   animals <- followed_animals(plan)
-  warn_arbitrary_states(fit, plan, occasions = FALSE)
+  warn_of_doubtful_states(fit, plan, occasions = FALSE)
   chances <- plan_class_probabilities(plan, fit_points(fit, draws))
   labels <- list(animal = animals$name, class = plan_model(plan)$states[seq_len(plan_model(plan)$classes)])
   `dimnames<-`(chances[animals$history, , drop = FALSE], labels)
@@ -138,7 +138,7 @@ class_probabilities <- function(fit, draws = 1000) {
 #' @param occasions Flag: does the caller report states by occasion, and not classes?
 #' @inheritParams followed_animals
 #' @noRd
-warn_arbitrary_states <- function(fit, plan, occasions = TRUE) {
+warn_of_doubtful_states <- function(fit, plan, occasions = TRUE) {
   if (count_rereleased(plan_data(plan)) > 0) {
     warn(
       "data", "These data are from an m-array, so a row is a release and not an animal. An animal that is ",

@@ -69,32 +69,40 @@ lifetime_success <- function(fit, offspring, draws = 1000, level = 0.95, subset 
     abort("argument", "This model looks back in time or has no deaths, so it cannot give lifetime success.")
   }
   check_not_m_array(plan_data(plan), "Lifetime success")
-  offspring <- check_offspring(if (!missing(offspring)) offspring, plan)
+  offspring <- check_offspring(if (!missing(offspring)) offspring, plan_model(plan))
   animals <- followed_animals(plan)
-  animals <- lapply(animals, `[`, check_subset(subset, length(animals$history)))
-  warn_arbitrary_states(fit, plan)
+  n <- length(animals$row)
+  if (!is.null(subset) && !(is_complete(subset, "logical", n) && any(subset))) {
+    abort("argument", "`subset` must be TRUE or FALSE for each of the ", n, " animals, and keep some.")
+  }
+  animals <- lapply(animals, `[`, subset %||% TRUE)
+  warn_of_doubtful_states(fit, plan)
   parameters <- uncertain_coefficients(fit, plan, draws)
   tally <- tally_success(plan, parameters$points, animals$history, offspring, level)
+  data <- plan_data(plan)
+  removed <- data$removed[animals$row] & !ends_for_good(plan)[animals$history]
+  per_animal <- function(totals) draw_summary(totals / length(animals$row), level)
   result <- list(
-    animals = success_by_animal(plan, animals, tally$animals),
-    distribution = new_frame(c(
-      list(young = seq_len(nrow(tally$counts)) - 1L), draw_summary(tally$counts / length(animals$row), level)
-    )),
-    mean = new_frame(draw_summary(rbind(tally$sums / length(animals$row)), level)),
+    animals = data.frame(
+      animal = animals$name, record = animals$row, first = data$times[animals$first],
+      tally$animals[, c("estimate", "se", "lower", "upper"), drop = FALSE],
+      outlives = replace(tally$animals[, "alive"], removed, NA), removed, row.names = NULL
+    ),
+    distribution = new_frame(c(list(young = seq_len(nrow(tally$counts)) - 1L), per_animal(tally$counts))),
+    mean = new_frame(per_animal(rbind(tally$sums))),
     offspring = offspring, draws = draws, level = level, source = parameters$source
   )
-  class(result) <- "multievent_success"
-  result
+  structure(result, class = "multievent_success")
 }
 
 #' @param offspring The user's argument.
-#' @param plan A plan.
+#' @param model A model.
 #' @return Double vector, named by all the model's states.
 #' @noRd
-check_offspring <- function(offspring, plan) {
-  states <- plan_model(plan)$states
-  gone <- model_layout(plan_model(plan))$gone
-  live <- states[!gone]
+check_offspring <- function(offspring, model) {
+  states <- model$states
+  layout <- model_layout(model)
+  live <- states[!layout$gone]
   if (!is.numeric(offspring) || !all(is.finite(offspring) & offspring >= 0)) {
     abort("argument", "`offspring` must be numbers, 0 or more, for the states ", listed(live, 30L), ".")
   }
@@ -107,24 +115,11 @@ check_offspring <- function(offspring, plan) {
     )
   }
   offspring <- replace(`names<-`(numeric(length(states)), states), given, offspring)
-  successor <- only_successors(model_layout(plan_model(plan)))
-  endless <- which(offspring > 0 & gone & successor == seq_along(states))
+  endless <- which(offspring > 0 & layout$gone & only_successors(layout) == seq_along(states))
   if (length(endless) > 0L) {
     abort("argument", "`offspring` must be 0 for ", listed(states[endless]), ", where the dead stay.")
   }
   offspring
-}
-
-#' @param subset The user's argument.
-#' @param n Integer: the number of animals.
-#' @return Logical vector of length `n`.
-#' @noRd
-check_subset <- function(subset, n) {
-  subset <- subset %||% rep.int(TRUE, n)
-  if (!is_complete(subset, "logical", n) || !any(subset)) {
-    abort("argument", "`subset` must be TRUE or FALSE for each of the ", n, " animals, and keep some.")
-  }
-  subset
 }
 
 #' Draw the totals of a block of animals at a time, and keep only their summaries
@@ -191,21 +186,5 @@ draw_summary <- function(x, level) {
   list(
     estimate = estimate, se = sqrt(rowSums((x - estimate)^2) / (n - 1L)), lower = sorted[tail, ],
     upper = sorted[n + 1L - tail, ]
-  )
-}
-
-#' @param animals List from `followed_animals()`.
-#' @param tally The `animals` of `tally_success()`.
-#' @inheritParams check_offspring
-#' @return Data frame: the `animals` of `lifetime_success()`.
-#' @noRd
-success_by_animal <- function(plan, animals, tally) {
-  data <- plan_data(plan)
-  removed <- data$removed[animals$row] & !ends_for_good(plan)[animals$history]
-  data.frame(
-    animal = animals$name, record = animals$row,
-    first = data$times[animals$first],
-    tally[, c("estimate", "se", "lower", "upper"), drop = FALSE],
-    outlives = replace(tally[, "alive"], removed, NA), removed = removed, row.names = NULL
   )
 }

@@ -14,27 +14,15 @@ check_scenarios <- function(scenarios) {
   if (!is.data.frame(scenarios) || nrow(scenarios) == 0L || !has_distinct_names(scenarios)) {
     abort("argument", "`scenarios` must be a data frame with a row for each scenario, and named columns.")
   }
-  taken <- names(scenarios) %in% study_names | endsWith(names(scenarios), "_mcse")
-  if (any(taken)) {
-    abort(
-      "argument", "The results use the name ", listed(names(scenarios)[taken]),
-      ". Rename that column of `scenarios`."
-    )
+  taken <- c(intersect(names(scenarios), study_names), grep("_mcse$", names(scenarios), value = TRUE))
+  if (length(taken) > 0L) {
+    abort("argument", "The results use the name ", listed(taken), ". Rename that column of `scenarios`.")
   }
-  wide <- !vapply(scenarios, function(column) is.null(dim(column)), NA)
-  if (any(wide)) {
-    abort(
-      "argument", listed(names(scenarios)[wide]), " in `scenarios` has columns of its own. Use a list column."
-    )
+  wide <- names(Filter(function(column) !is.null(dim(column)), scenarios))
+  if (length(wide) > 0L) {
+    abort("argument", listed(wide), " in `scenarios` has columns of its own. Use a list column.")
   }
   new_frame(lapply(scenarios, function(column) if (is.list(column)) unclass(column) else column))
-}
-
-#' @param x List or vector.
-#' @return Flag: has it elements, each with a name of its own?
-#' @noRd
-has_distinct_names <- function(x) {
-  length(x) > 0L && is_label_set(names(x), length(x)) && all(nzchar(names(x)))
 }
 
 #' @inheritParams simulation_study

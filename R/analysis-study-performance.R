@@ -11,10 +11,8 @@ gather_study <- function(results, design, replicates) {
     if (inherits(result, "condition")) result <- rep(list(list(failure = conditionMessage(result))), n_models)
     result
   }), recursive = FALSE, use.names = FALSE)
-  place <- c(
-    task_place(rep(seq_along(results), each = n_models), design),
-    list(model = new_factor(rep_len(seq_len(n_models), length(fits)), names(design$models)))
-  )
+  place <- task_place(rep(seq_along(results), each = n_models), design)
+  place$model <- new_factor(rep_len(seq_len(n_models), length(fits)), names(design$models))
   values <- lapply(fits, `[[`, "value")
   if (all(lengths(values) == 0L)) abort("study", "Every replicate failed. ", fits[[1L]]$failure)
   of <- rep.int(seq_along(fits), lengths(lapply(values, `[[`, "estimate")))
@@ -22,7 +20,7 @@ gather_study <- function(results, design, replicates) {
   rows$estimate[rows$status == "not identifiable" | !is.finite(rows$estimate)] <- NA
   study <- list(
     performance = with_scenarios(study_performance(rows, design, replicates), design$scenarios),
-    estimates = with_scenarios(rows, design$scenarios), problems = study_problems(fits, place, rows),
+    estimates = with_scenarios(rows, design$scenarios), problems = study_problems(fits, place, rows, of),
     scenarios = design$scenarios, replicates = replicates, level = design$level
   )
   `class<-`(study, "multievent_study")
@@ -37,27 +35,23 @@ with_scenarios <- function(rows, scenarios) {
   new_frame(c(rows[1L], lapply(scenarios, take_rows, rows$scenario), rows[-1L]))
 }
 
+#' List the failures, missing estimates and warnings of a study
 #' @param fits List by fit, from `study_attempt()`.
 #' @param place List of each fit's `scenario`, `replicate` and `model`.
 #' @param rows List of columns: all estimates.
+#' @param of Integer vector: the fit of each row.
 #' @return Data frame of `scenario`, `replicate`, `model`, `kind` ("failure" or "warning") and `reason`.
 #' @noRd
-study_problems <- function(fits, place, rows) {
-  reported <- function(field, kind) {
-    reasons <- lapply(fits, `[[`, field)
-    of <- rep.int(seq_along(fits), lengths(reasons))
-    reason <- as.character(unlist(reasons))
-    c(lapply(place, take_rows, of), list(kind = rep(kind, length(of)), reason = reason))
-  }
+study_problems <- function(fits, place, rows, of) {
+  failures <- lapply(fits, `[[`, "failure")
+  warnings <- lapply(fits, `[[`, "warnings")
   open <- which(is.na(rows$estimate))
   status <- replace(rows$status[open], rows$status[open] == "estimated", "no estimate")
-  unknown <- c(
-    lapply(rows[names(place)], take_rows, open),
-    list(
-      kind = rep("failure", length(open)), reason = paste0(rows$quantity[open], ": ", status, recycle0 = TRUE)
-    )
-  )
-  problems <- stack_tables(list(reported("failure", "failure"), unknown, reported("warnings", "warning")))
+  failed <- c(rep(seq_along(fits), lengths(failures)), of[open])
+  warned <- rep(seq_along(fits), lengths(warnings))
+  problems <- droplevels(new_frame(lapply(place, take_rows, c(failed, warned))))
+  problems$kind <- rep(c("failure", "warning"), c(length(failed), length(warned)))
+  problems$reason <- c(unlist(failures), sprintf("%s: %s", rows$quantity[open], status), unlist(warnings))
   new_frame(lapply(problems, take_rows, order(problems$scenario, problems$replicate)))
 }
 
@@ -69,23 +63,17 @@ study_problems <- function(fits, place, rows) {
 study_performance <- function(rows, design, replicates) {
   keys <- rows[c("scenario", "model", "parameter", "quantity")]
   id <- group_ids(keys, length(rows$scenario))
-  table <- lapply(keys, take_rows, group_firsts(id))
-  members <- unname(split(seq_along(id), id))
-  pairs <- expand.grid(scenario = seq_len(nrow(design$scenarios)), model = seq_along(design$models))
-  found <- table
-  for (k in which(!do.call(paste, pairs) %in% paste(table$scenario, as.integer(table$model)))) {
-    like <- which(as.integer(found$model) == pairs$model[[k]])
-    if (length(like) == 0L) like <- seq_along(found$model)
-    like <- like[!duplicated(found$quantity[like])]
-    added <- lapply(found, take_rows, like)
-    added$scenario[] <- pairs$scenario[[k]]
-    added$model[] <- names(design$models)[[pairs$model[[k]]]]
-    table <- Map(c, table, added)
-    members <- c(members, rep(list(integer()), length(like)))
+  table <- found <- new_frame(lapply(keys, take_rows, group_firsts(id)))
+  for (model in names(design$models)) {
+    like <- if (model %in% found$model) found[found$model == model, ] else found
+    like <- like[!duplicated(like$quantity), ]
+    for (scenario in setdiff(seq_len(nrow(design$scenarios)), found$scenario[found$model == model])) {
+      table <- rbind(table, replace(like, c("scenario", "model"), list(scenario, model)))
+    }
   }
-  measures <- lapply(members, function(i) {
-    measure_errors(lapply(rows, `[`, i[!is.na(rows$estimate[i])]), replicates)
-  })
+  used <- which(!is.na(rows$estimate))
+  members <- split(used, factor(id[used], seq_len(nrow(table))))
+  measures <- lapply(members, function(i) measure_errors(lapply(rows, `[`, i), replicates))
   lapply(c(table, join_columns(measures)), take_rows, order(table$model))
 }
 
@@ -112,20 +100,4 @@ measure_errors <- function(rows, replicates) {
     width = average(width), width_mcse = mcse(width),
     used = length(error), failed = replicates - length(error), no_interval = sum(!bounded)
   )
-}
-
-#' Warn of failures, and of true values that nothing was compared with
-#' @param study A study.
-#' @param named Character vector: the names of the true values.
-#' @noRd
-warn_of_study_failures <- function(study, named) {
-  worst <- max(study$performance$failed)
-  if (worst > 0L) {
-    warn(
-      "study", "Up to ", worst, " of ", study$replicates, " replicates failed in a scenario, and the ",
-      "measures leave them out. Print the study to see why."
-    )
-  }
-  unused <- setdiff(named, study$estimates$parameter)
-  if (length(unused) > 0L) warn("study", "No model estimated ", listed(unused), ", which `truth` names.")
 }

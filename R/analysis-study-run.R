@@ -80,12 +80,18 @@ simulation_study <- function(scenarios, simulate, models, truth = NULL, replicat
     starts = check_count(starts, "starts", max = 10000L)
   )
   replicates <- check_count(replicates, "replicates", min = 2L, max = 1e7 %/% nrow(scenarios))
-  results <- run_tasks(
-    replicates * nrow(scenarios), study_task, design,
-    progress = progress, checkpoint = checkpoint
-  )
+  n_tasks <- replicates * nrow(scenarios)
+  results <- run_tasks(n_tasks, study_task, design, progress = progress, checkpoint = checkpoint)
   study <- gather_study(results, design, replicates)
-  warn_of_study_failures(study, unique(unlist(lapply(results, attr, "named"))))
+  worst <- max(study$performance$failed)
+  if (worst > 0L) {
+    warn(
+      "study", "Up to ", worst, " of ", replicates, " replicates failed in a scenario, and the measures ",
+      "leave them out. Print the study to see why."
+    )
+  }
+  unused <- setdiff(unlist(lapply(results, attr, "named")), study$estimates$parameter)
+  if (length(unused) > 0L) warn("study", "No model estimated ", listed(unused), ", which `truth` names.")
   study
 }
 
@@ -99,48 +105,46 @@ task_place <- function(i, design) {
   list(scenario = (i - 1L) %% n + 1L, replicate = (i - 1L) %/% n + 1L)
 }
 
+#' Simulate one data set, and fit every model to it
 #' @inheritParams task_place
 #' @return List by model, each from `study_attempt()`; its value is from `compare_with_truth()`. The
 #'   attribute `"named"` holds the names of the true values.
 #' @noRd
 study_task <- function(i, design) {
   values <- lapply(design$scenarios, `[[`, task_place(i, design)$scenario)
-  made <- study_attempt("Simulating", {
+  made <- study_attempt("Simulating", list(), {
     data <- call_with_scenario(design$simulate, values)
     if (!inherits(data, "histories")) abort("argument", "`simulate` must return one set of histories.")
     data
   })
-  truth <- if (is.null(made$failure)) {
-    study_attempt("Finding the truth", true_values(design$truth, values, made$value))
-  }
+  truth <- study_attempt("Finding the truth", made, true_values(design$truth, values, made$value))
   fits <- lapply(design$models, function(model) {
-    result <- if (is.null(truth)) made else if (!is.null(truth$failure)) truth
-    result <- result %||% study_attempt("Fitting", {
+    study_attempt("Fitting", truth, {
       fit <- if (is.function(model)) model(made$value) else fit_ml(model, made$value, design$starts, 1L)
       compare_with_truth(fit, truth$value, design$level)
     })
-    result$warnings <- unique(c(made$warnings, truth$warnings, result$warnings))
-    result
   })
   `attr<-`(fits, "named", names(truth$value))
 }
 
-#' Run code, and keep its error and warnings as text
+#' Run one stage of a replicate, unless an earlier one failed, and keep its error and warnings as text
 #' @param stage String that opens each message.
+#' @param before List: the attempt at the stage before, or an empty one.
 #' @param code Code.
-#' @return List of its `value`, the `failure` (or `NULL`) and the `warnings`.
+#' @return List of its `value` or the `failure`, and the `warnings` so far.
 #' @noRd
-study_attempt <- function(stage, code) {
-  warnings <- character()
+study_attempt <- function(stage, before, code) {
+  if (!is.null(before$failure)) {
+    return(before)
+  }
+  warnings <- before$warnings
   text <- function(condition) paste0(stage, ": ", conditionMessage(condition))
   keep <- function(warning) {
-    if (!inherits(warning, "multievent_warning_convergence")) warnings <<- c(warnings, text(warning))
+    if (!inherits(warning, "multievent_warning_convergence")) warnings <<- union(warnings, text(warning))
     tryInvokeRestart("muffleWarning")
   }
-  result <- tryCatch(
-    list(value = withCallingHandlers(code, warning = keep), failure = NULL),
-    error = function(error) list(value = NULL, failure = text(error))
-  )
+  fail <- function(error) list(failure = text(error))
+  result <- tryCatch(list(value = withCallingHandlers(code, warning = keep)), error = fail)
   c(result, list(warnings = warnings))
 }
 
@@ -161,14 +165,11 @@ call_with_scenario <- function(f, values) {
 #' @return Named list of numbers.
 #' @noRd
 true_values <- function(truth, values, data) {
-  if (is.function(truth)) {
-    if ("data" %in% names(formals(truth))) values$data <- data
-    check_true_values(call_with_scenario(truth, values))
-  } else if (is.character(truth)) {
-    check_true_values(values[truth])
-  } else {
-    truth
+  if (!is.function(truth)) {
+    return(if (is.character(truth)) check_true_values(values[truth]) else truth)
   }
+  if ("data" %in% names(formals(truth))) values$data <- data
+  check_true_values(call_with_scenario(truth, values))
 }
 
 #' @param fit A fit that has converged, or a data frame of estimates.
@@ -178,28 +179,24 @@ true_values <- function(truth, values, data) {
 #'   `upper` and `status`.
 #' @noRd
 compare_with_truth <- function(fit, truth, level) {
-  if (!is.data.frame(fit) && !has_converged(fit)) {
-    abort("convergence", "The fit did not converge.")
-  }
-  parts <- lapply(names(truth), function(name) {
+  if (!is.data.frame(fit) && !has_converged(fit)) abort("convergence", "The fit did not converge.")
+  parts <- Map(function(name, true) {
     rows <- if (is.data.frame(fit)) study_table_rows(fit, name) else study_fit_rows(fit, name, level)
     free <- which(rows$status != "fixed")
-    if (length(free) == 0L) {
+    n <- length(free)
+    if (n == 0L) {
       return(NULL)
     }
     quantity <- quantity_labels(name, rows)[free]
-    if (!length(truth[[name]]) %in% c(1L, length(free))) {
+    if (!length(true) %in% c(1L, n)) {
       abort(
-        "argument", "`truth` has ", length(truth[[name]]), " values of `", name, "`, but the estimates are ",
+        "argument", "`truth` has ", length(true), " values of `", name, "`, but the estimates are ",
         listed(quantity), "."
       )
     }
-    known <- list(
-      parameter = rep.int(name, length(free)), quantity = quantity,
-      truth = rep_len(as.double(truth[[name]]), length(free))
-    )
+    known <- list(parameter = rep.int(name, n), quantity = quantity, truth = rep_len(as.double(true), n))
     c(known, lapply(rows[result_columns], `[`, free))
-  })
+  }, names(truth), truth)
   if (all(lengths(parts) == 0L)) {
     abort("argument", "It estimates nothing named in `truth`: ", listed(names(truth)), ".")
   }

@@ -1,5 +1,8 @@
 # A checkpoint is a folder: `job.rds` says whose it is, and each `tasks-*.rds` holds finished tasks.
 
+# Seconds between writes to a checkpoint.
+save_interval <- 1
+
 #' Claim a folder for a job, or check that it is this job's
 #' @param folder The user's `checkpoint`.
 #' @inheritParams run_task
@@ -7,7 +10,7 @@
 #' @return The seed that the job began with.
 #' @noRd
 open_checkpoint <- function(folder, job, seed) {
-  if (!is.character(folder) || length(folder) != 1L || is.na(folder) || !nzchar(folder)) {
+  if (!is_complete(folder, "character", 1L) || !nzchar(folder)) {
     abort("argument", "`checkpoint` must be the name of one folder, or NULL.")
   }
   mine <- list(release = package_release(), job = survey_job(job)$identity, seed = seed)
@@ -15,23 +18,8 @@ open_checkpoint <- function(folder, job, seed) {
   if (length(list.files(folder)) == 0L) {
     dir.create(folder, showWarnings = FALSE, recursive = TRUE)
     write_whole(mine, path)
-    return(seed)
   }
   theirs <- read_whole(path)
-  check_same_job(theirs, mine, folder)
-  if (!identical(theirs$seed, seed)) {
-    warn(
-      "checkpoint", "The job in `", folder, "` began with another seed, and keeps it. ",
-      "For new random numbers, give a new folder as `checkpoint`."
-    )
-  }
-  theirs$seed
-}
-
-#' @param theirs,mine Lists: what `job.rds` holds, and what this job would write there.
-#' @inheritParams open_checkpoint
-#' @noRd
-check_same_job <- function(theirs, mine, folder) {
   problem <- if (!identical(names(theirs), names(mine)) || !is_complete(theirs$seed, "integer", 6L)) {
     "holds files but no readable checkpoint"
   } else if (!identical(theirs$release, mine$release)) {
@@ -42,6 +30,13 @@ check_same_job <- function(theirs, mine, folder) {
   if (!is.null(problem)) {
     abort("checkpoint", "The folder `", folder, "` ", problem, ". Give a new folder as `checkpoint`.")
   }
+  if (!identical(theirs$seed, seed)) {
+    warn(
+      "checkpoint", "The job in `", folder, "` began with another seed, and keeps it. ",
+      "For new random numbers, give a new folder as `checkpoint`."
+    )
+  }
+  theirs$seed
 }
 
 #' @return String: the version of this package.
@@ -81,18 +76,12 @@ write_part <- function(folder, tasks, values) {
 write_whole <- function(x, path) {
   partial <- tempfile(".partial-", dirname(path))
   on.exit(unlink(partial))
-  refuse <- function(cause) {
-    abort("checkpoint", "Cannot write to the folder `", dirname(path), "`: ", conditionMessage(cause))
+  write <- function() {
+    saveRDS(x, partial)
+    file.rename(partial, path)
   }
-  cause <- tryCatch(
-    {
-      saveRDS(x, partial)
-      file.rename(partial, path)
-    },
-    warning = identity,
-    error = identity
-  )
-  if (!isTRUE(cause)) refuse(cause)
+  outcome <- tryCatch(write(), warning = conditionMessage, error = conditionMessage)
+  if (!isTRUE(outcome)) abort("checkpoint", "Cannot write to the folder `", dirname(path), "`: ", outcome)
 }
 
 #' @inheritParams write_whole

@@ -55,7 +55,8 @@ outside_values <- function(f, found) {
   }
   values <- list()
   for (name in sort(suppressWarnings(codetools::findGlobals(f)), method = "radix")) {
-    home <- variable_home(name, environment(f))
+    home <- environment(f)
+    while (!identical(home, emptyenv()) && !exists(name, home, inherits = FALSE)) home <- parent.env(home)
     label <- environmentName(home)
     if (startsWith(label, "package:")) found$packages <- c(found$packages, substring(label, 9L))
     if (isNamespace(home) || grepl("^(package:|imports:|base$|R_EmptyEnv$)", label)) next
@@ -64,13 +65,4 @@ outside_values <- function(f, found) {
     values[name] <- list(plain_form(value, found))
   }
   values
-}
-
-#' @param name String.
-#' @param env Environment to search from.
-#' @return The environment that holds the variable; the empty one if none does.
-#' @noRd
-variable_home <- function(name, env) {
-  while (!identical(env, emptyenv()) && !exists(name, env, inherits = FALSE)) env <- parent.env(env)
-  env
 }

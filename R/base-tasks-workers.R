@@ -3,44 +3,35 @@
 # Seconds of work to aim for in a batch.
 batch_seconds <- 4
 
-#' Run the missing tasks on workers
-#' @inheritParams run_here
+#' Run some tasks on workers
+#' @param waiting Integer vector: the tasks.
+#' @param streams List from `task_streams()`.
+#' @param keep Function of some tasks and their results, called as they finish.
+#' @inheritParams run_task
 #' @noRd
-run_on_workers <- function(job, streams, ledger) {
-  waiting <- ledger$missing()
-  parcel <- pack_job(job)
+run_on_workers <- function(waiting, job, streams, keep) {
+  launch <- batch_launcher(job)
   workers <- min(future::nbrOfWorkers(), 1000L)
   pace <- c(tasks = 0, seconds = 0)
   running <- list()
-  on.exit(rescue_batches(running, ledger))
+  # If the job stops early, what other workers have finished is kept.
+  on.exit(for (batch in running) {
+    result <- tryCatch(if (future::resolved(batch)) future::value(batch), error = function(e) NULL)
+    if (!is.null(result)) keep(result$tasks, result$values)
+  })
+  is_ready <- function(batch) on_worker(future::resolved(batch, timeout = 0.01))
   while (length(waiting) + length(running) > 0L) {
-    if (length(waiting) > 0L && length(running) < workers) {
+    while (length(waiting) > 0L && length(running) < workers) {
       tasks <- utils::head(waiting, batch_size(pace, length(waiting), workers))
-      running <- c(running, list(on_worker(launch_batch(tasks, streams[tasks], parcel))))
+      running <- c(running, list(on_worker(launch(tasks, streams[tasks]))))
       waiting <- waiting[-seq_along(tasks)]
-      next
     }
-    ready <- Position(function(batch) on_worker(future::resolved(batch, timeout = 0.01)), running)
-    if (is.na(ready)) {
-      Sys.sleep(0.01)
-      next
-    }
+    while (is.na(ready <- Position(is_ready, running))) Sys.sleep(0.01)
     batch <- running[[ready]]
     running <- running[-ready]
     result <- on_worker(future::value(batch))
-    ledger$add(result$tasks, result$values)
+    keep(result$tasks, result$values)
     pace <- pace / 2 + c(length(result$tasks), result$seconds)
-  }
-}
-
-#' Keep what other workers have finished when a job stops early
-#' @param running List of futures.
-#' @inheritParams run_here
-#' @noRd
-rescue_batches <- function(running, ledger) {
-  for (batch in running) {
-    result <- tryCatch(if (future::resolved(batch)) future::value(batch), error = function(e) NULL)
-    if (!is.null(result)) ledger$add(result$tasks, result$values)
   }
 }
 
@@ -54,30 +45,25 @@ batch_size <- function(pace, left, workers) {
   max(1, ceiling(min(batch_seconds * per_second, 20 * pace[["tasks"]], share)))
 }
 
+#' Pack a job once, with the options, variables and packages that it needs on a worker
 #' @inheritParams run_task
-#' @return List of the `job` as bytes, with the options that it runs under, and the `globals` and
-#'   `packages` that it needs.
+#' @return Function of some `tasks` and their `streams` that starts a future of `run_batch()`.
 #' @noRd
-pack_job <- function(job) {
+batch_launcher <- function(job) {
   needs <- survey_job(job)
   job$options <- options()[grepl("^(multievent[.]|contrasts$)", names(options()))]
   job$options$multievent.threads <- 1L
   job$release <- package_release()
-  list(job = serialize(job, NULL), globals = needs$globals, packages = union("multievent", needs$packages))
-}
-
-#' @param tasks Integer vector.
-#' @param streams List: their values of `.Random.seed`.
-#' @param parcel List from `pack_job()`.
-#' @return A future of `run_batch()`.
-#' @noRd
-launch_batch <- function(tasks, streams, parcel) {
-  batch <- list(tasks = tasks, streams = streams, job = parcel$job)
-  future::future(
-    quote(asNamespace("multievent")$run_batch(.multievent_batch)),
-    substitute = FALSE, envir = globalenv(), seed = NULL, packages = parcel$packages,
-    globals = c(parcel$globals, list(.multievent_batch = batch))
-  )
+  packed <- serialize(job, NULL)
+  function(tasks, streams) {
+    future::future(
+      quote(asNamespace("multievent")$run_batch(.multievent_batch)),
+      substitute = FALSE, envir = globalenv(), seed = NULL, packages = union("multievent", needs$packages),
+      globals = c(
+        needs$globals, list(.multievent_batch = list(tasks = tasks, streams = streams, job = packed))
+      )
+    )
+  }
 }
 
 #' What a worker runs
@@ -90,12 +76,10 @@ run_batch <- function(batch) {
     abort("worker", "It has multievent ", package_release(), ", and this session has ", job$release, ".")
   }
   before <- options(job$options)
+  on.exit(options(before))
   stats::runif(1L) # a new worker has no stream to put back
   stream <- globalenv()$.Random.seed
-  on.exit({
-    options(before)
-    set_stream(stream)
-  })
+  on.exit(set_stream(stream), add = TRUE)
   start <- seconds_now()
   values <- Map(run_task, batch$tasks, batch$streams, list(job))
   list(tasks = batch$tasks, values = values, seconds = seconds_now() - start)

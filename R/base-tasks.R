@@ -59,17 +59,45 @@ NULL
 #' @return List of length `n`; a task's error is there as its condition.
 #' @noRd
 run_tasks <- function(n, task, ..., progress = interactive(), checkpoint = NULL) {
-  job <- list(n = check_count(n, "n", min = 0L), task = task, args = list(...))
-  progress <- check_flag(progress, "progress")
+  job <- list(n = n, task = task, args = list(...))
+  check_flag(progress, "progress")
   seed <- sample.int(.Machine$integer.max, 6L, replace = TRUE)
   user_stream <- globalenv()$.Random.seed
   on.exit(set_stream(user_stream))
-  if (!is.null(checkpoint)) seed <- open_checkpoint(checkpoint, job, seed)
-  ledger <- new_ledger(job$n, checkpoint, progress)
-  on.exit(ledger$close(), add = TRUE)
-  runner <- if (has_future_plan()) run_on_workers else run_here
-  runner(job, task_streams(seed, job$n), ledger)
-  ledger$values()
+  values <- vector("list", n)
+  done <- logical(n)
+  if (!is.null(checkpoint)) {
+    seed <- open_checkpoint(checkpoint, job, seed)
+    for (part in read_parts(checkpoint, n)) {
+      values[part$tasks] <- part$values
+      done[part$tasks] <- TRUE
+    }
+  }
+  saved <- done
+  saved_at <- seconds_now()
+  save <- function() {
+    tasks <- which(done & !saved)
+    if (length(tasks) > 0L) write_part(checkpoint, tasks, values[tasks])
+    saved <<- done
+    saved_at <<- seconds_now()
+  }
+  count <- sum(done)
+  report <- local_progress(NULL, progress, n, count, wait = 0)
+  if (!is.null(checkpoint)) on.exit(save(), add = TRUE)
+  keep <- function(tasks, results) {
+    values[tasks] <<- results
+    done[tasks] <<- TRUE
+    count <<- count + length(tasks)
+    if (!is.null(checkpoint) && seconds_now() - saved_at >= save_interval) save()
+    report(count)
+  }
+  streams <- task_streams(seed, n)
+  if (has_future_plan()) {
+    run_on_workers(which(!done), job, streams, keep)
+  } else {
+    for (i in which(!done)) keep(i, list(run_task(i, streams[[i]], job)))
+  }
+  values
 }
 
 #' @return Flag: has the user set a plan with workers?
@@ -109,15 +137,6 @@ run_task <- function(i, stream, job) {
     do.call(function(...) job$task(i, ...), job$args, quote = TRUE),
     error = function(error) `[<-`(error, "call", list(NULL))
   )
-}
-
-#' Run the missing tasks in this session
-#' @inheritParams run_task
-#' @param streams List from `task_streams()`.
-#' @param ledger List from `new_ledger()`.
-#' @noRd
-run_here <- function(job, streams, ledger) {
-  for (i in ledger$missing()) ledger$add(i, list(run_task(i, streams[[i]], job)))
 }
 
 #' @return Number: a clock, in seconds.

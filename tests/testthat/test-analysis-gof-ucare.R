@@ -19,8 +19,8 @@ test_that("the geese's contingency tests are R2ucare's", {
   geese <- example_histories("goose")
   input <- ucare_input(data_sample(geese, NULL, NULL, NULL), FALSE)
   for (k in 1:3) {
-    routine <- getExportedValue("R2ucare", ucare_tests$multistate$routine[k])
-    ours <- ucare_components(routine(input$events, input$freq)$details, ucare_tests$multistate$test[k], input)
+    routine <- getExportedValue("R2ucare", ucare_tests$routine[4 + k])
+    ours <- ucare_components(routine(input$events, input$freq)$details, ucare_tests$test[4 + k], input)
     theirs <- routine(geese$events, geese$freq)[[1]]
     expect_equal(c(round(sum(ours$statistic), 3), sum(ours$df)), unname(theirs[1:2]))
   }
