@@ -85,6 +85,7 @@ anodev <- function(fit, parameter = NULL, covariate = NULL, level = 0.95) {
   structure(result, class = "multievent_anodev")
 }
 
+#' Find the formula of a parameter
 #' @param model A model.
 #' @param parameter String.
 #' @return Its spec, as from `read_formula()`.

@@ -145,6 +145,7 @@ sparse_p_value <- function(fits, statistic, df, replicates) {
   }
 }
 
+#' Are the data too sparse to trust the chi-squared distribution?
 #' @param fit An ML fit.
 #' @return Flag: is any estimate on or near the boundary?
 #' @noRd
@@ -153,6 +154,7 @@ is_sparse <- function(fit) {
   any(vapply(fit$model$parameters, near, NA))
 }
 
+#' Simulate the distribution of a likelihood ratio under the smaller model
 #' @inheritParams sparse_p_value
 #' @return Double vector: the statistic in data simulated from the smaller fit.
 #' @noRd
@@ -165,6 +167,7 @@ null_statistics <- function(fits, replicates) {
   unlist(results[!failed])
 }
 
+#' Simulate one data set, and fit both models to it
 #' @param i Integer: the replicate.
 #' @param job List for `replicate_sample()`. Its sample's `group` is a history of the `large` plan.
 #' @return Number.

@@ -80,6 +80,7 @@ average_models <- function(x, parameter = NULL, newdata = NULL, level = 0.95, pe
   if (whole) structure(part, study = attr(x, "study"), class = class(x)) else part
 }
 
+#' Average the summaries of one quantity over models
 #' @param summaries List by model, from `summarise_quantity()`, with the same rows.
 #' @param weight Double vector by model that sums to 1.
 #' @param scale String: the quantity's.

@@ -174,6 +174,7 @@ collect_fits <- function(given) {
   `names<-`(fits, model_labels(lapply(fits, `[[`, "model"), names(fits)))
 }
 
+#' Take the fits out of lists and comparisons
 #' @inheritParams collect_fits
 #' @return Flat list of ML fits, with the names they were given.
 #' @noRd

@@ -110,6 +110,7 @@ compared_fits <- function(x) {
   lapply(results[x$model], function(result) if (!inherits(result, "condition")) result)
 }
 
+#' The models that failed in earlier comparisons, which keep their rows
 #' @param given List: the arguments of `compare_models()`.
 #' @param fitted Character vector: the labels of the fits.
 #' @return Named list of the errors in the comparisons among them.
@@ -120,6 +121,7 @@ earlier_failures <- function(given, fitted) {
   Filter(function(result) inherits(result, "condition"), results[setdiff(names(results), fitted)])
 }
 
+#' Rank some fits in a table
 #' @param results Named list of comparable ML fits and of error conditions.
 #' @inheritParams compare_models
 #' @return As `compare_models()`.
@@ -156,6 +158,7 @@ new_comparison <- function(results, criterion, c_hat, sample_size, count) {
   )
 }
 
+#' AIC and AICc, allowing for overdispersion
 #' @param deviance,rank Numeric vectors by model.
 #' @param n,c_hat Numbers: the sample size and the overdispersion.
 #' @return List of double vectors `AIC` and `AICc`; the second is infinite where `n` is too small.
@@ -165,6 +168,7 @@ information_criteria <- function(deviance, rank, n, c_hat) {
   list(AIC = aic, AICc = aic + ifelse(rank == 0, 0, 2 * rank * (rank + 1) / pmax(n - rank - 1, 0)))
 }
 
+#' The note beside a model in a comparison
 #' @param result An ML fit or an error condition.
 #' @return String: why it may not be trusted, or `""`.
 #' @noRd

@@ -2,6 +2,7 @@
 
 most_grid_models <- 10000L
 
+#' Make a model of every combination in a grid
 #' @param model A model.
 #' @param grid List of lists of alternatives: see `compare_models()`.
 #' @return List of models; the first element of `grid` varies fastest.
@@ -18,6 +19,7 @@ grid_models <- function(model, grid) {
   lapply(seq_len(nrow(picks)), function(i) stats::update(model, unname(Map(`[[`, axes, picks[i, ]))))
 }
 
+#' Read the alternatives for one parameter of a grid
 #' @param alternatives A formula, or a list of things that `update()` takes.
 #' @param name String: the parameter that one-sided formulas are for, or `""`.
 #' @return List of arguments for `update()`.

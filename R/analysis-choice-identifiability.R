@@ -78,6 +78,7 @@ identifiability <- function(x, data = NULL, occasions = NULL, ...) {
   structure(result, class = "multievent_identifiability")
 }
 
+#' Plan a model for a study's design, without fitting it
 #' @param model A model.
 #' @inheritParams identifiability
 #' @return A plan.
@@ -99,6 +100,7 @@ design_plan <- function(model, data, occasions) {
   announce(make_plan(model, data), except = "intervals")
 }
 
+#' Judge what a fit's data say of a quantity
 #' @param fit A fit of either kind.
 #' @param name String: the quantity's.
 #' @param quantity A quantity.

@@ -80,6 +80,7 @@ dropping_formulas <- function(model, scope) {
   formulas
 }
 
+#' Turn a model's spec back into a formula
 #' @param spec List from `read_formula()`.
 #' @return The formula, in an environment with the constants and functions that the model kept for it.
 #' @noRd

@@ -131,6 +131,7 @@ goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NUL
   if (method == "ucare") ucare_check(sample, pool_events, progress) else recovery_check(sample)
 }
 
+#' Choose the method of a check, or refuse one that does not suit
 #' @inheritParams goodness_of_fit
 #' @return String: a method that suits `x`.
 #' @noRd
@@ -147,6 +148,7 @@ check_method <- function(method, x, dead) {
   method
 }
 
+#' Make the result of a check of fit
 #' @param method String.
 #' @param tests Data frame.
 #' @param c_hat Number.
@@ -159,6 +161,7 @@ new_check <- function(method, tests, c_hat, notes, ...) {
   structure(fields, class = "multievent_gof")
 }
 
+#' The upper tail of the chi-squared distribution
 #' @param statistic,df Double vectors.
 #' @return Double vector, `NA` where there are no degrees of freedom.
 #' @noRd

@@ -27,6 +27,7 @@ pooled_pearson <- function(counts, columns = seq_len(ncol(counts$observed))) {
   list(statistic = statistic + unname(observed + full_observed - expected)^2 / expected, df = df)
 }
 
+#' The order in which the cells of an m-array's row are pooled
 #' @param n_columns,n_events Integers: the columns of an m-array, and its events.
 #' @return Integer vector: the columns event by event from the latest, where cells are sparse, then "never".
 #' @noRd
@@ -71,6 +72,7 @@ detection_scores <- function(sample, releases, expected) {
   score_z(seen, chance, x, releases$weight[i], list((alike[i] - 1L) * ncol(sample$events) + t))
 }
 
+#' Measure a sample against a model in every way
 #' @inheritParams expected_encounters
 #' @return Named double vector: the discrepancies of `goodness_of_fit()`.
 #' @noRd

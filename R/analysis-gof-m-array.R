@@ -54,6 +54,7 @@ m_array <- function(x, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE)
   fitted_m_array(plan, plan_sample(plan, by, ages), fit_points(x, 200L), pool_events)
 }
 
+#' Tell a fit from histories
 #' @inheritParams m_array
 #' @return Flag: a fit, and not histories? Anything else is refused.
 #' @noRd
@@ -67,6 +68,7 @@ is_fit_to_check <- function(x, dead) {
   is_fit
 }
 
+#' List a sample's releases, and refuse one that has none
 #' @param sample A sample.
 #' @return Its releases, if it has any.
 #' @noRd
@@ -76,6 +78,7 @@ check_releases <- function(sample) {
   releases
 }
 
+#' The m-array of a sample, with the counts that a model expects
 #' @inheritParams expected_encounters
 #' @inheritParams m_array
 #' @return An m-array.
@@ -86,6 +89,7 @@ fitted_m_array <- function(plan, sample, coefficients, pool_events = FALSE) {
   })
 }
 
+#' Count releases by their next encounter
 #' @param releases List from `list_releases()`.
 #' @inheritParams expected_encounters
 #' @return Double matrix: the observed m-array.
@@ -102,6 +106,7 @@ count_cells <- function(sample, releases, row, level = seq_along(sample$dead)) {
   observed
 }
 
+#' Lay out and fill an m-array
 #' @param expect `NULL`, or a function of `row` and `level` that returns the expected m-array.
 #' @inheritParams count_cells
 #' @inheritParams m_array
@@ -129,6 +134,7 @@ new_m_array <- function(sample, releases, pool_events, expect = NULL) {
   structure(c(list(releases = rows, encounters = columns), counts, about), class = "multievent_m_array")
 }
 
+#' Name the rows or columns of an m-array
 #' @param places Data frame with `time` and `event`.
 #' @return Character vector, such as "1985" or "1985:power".
 #' @noRd
@@ -137,6 +143,7 @@ place_labels <- function(places) {
   ifelse(is.na(places$time), "never", paste0(places$time, if (several) paste0(":", places$event)))
 }
 
+#' The cells of an m-array that can hold animals
 #' @param x An m-array.
 #' @param rows Integer vector.
 #' @return Logical matrix: the cells that come after their release.
@@ -146,6 +153,7 @@ later_cells <- function(x, rows = seq_along(x$releases$time)) {
   later | is.na(later)
 }
 
+#' Split an m-array's rows by group and age
 #' @inheritParams later_cells
 #' @return Named list of integer vectors: the rows of each group and age class.
 #' @noRd
@@ -169,6 +177,7 @@ cell_residuals <- function(x) {
   array(sign(above - below) * stats::qnorm(pmin(below, above)), dim(count))
 }
 
+#' Histories as a sample, without a model
 #' @inheritParams record_groups
 #' @param by,ages,dead The user's arguments.
 #' @return A sample.

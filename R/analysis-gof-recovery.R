@@ -1,5 +1,6 @@
 # Dead recoveries against the model in which survival and reporting vary by time alone.
 
+#' Test dead recoveries against S(t) r(t), by group and age at marking
 #' @param sample A sample of histories, in real time.
 #' @return A result of `goodness_of_fit()`.
 #' @noRd
@@ -22,12 +23,13 @@ recovery_check <- function(sample) {
   })
   rows <- pooled_pearson(counts, pooling_order(ncol(counts$observed), 2L))
   blocks <- m_array_blocks(counts)
-  tests <- data.frame(
-    group = ifelse(nzchar(names(blocks)), names(blocks), "all"), test = "S(t) r(t)",
-    statistic = vapply(blocks, function(i) sum(rows$statistic[i]), 0, USE.NAMES = FALSE),
-    df = vapply(blocks, function(i) sum(rows$df[i]) - brownie_rank(counts, i), 0, USE.NAMES = FALSE),
-    z = NA_real_
-  )
+  tests <- do.call(rbind, Map(function(i, group) {
+    # S(t) r(t) matches the total of each row and each column that has recoveries, and those share one sum.
+    found <- counts$observed[i, -ncol(counts$observed), drop = FALSE]
+    rank <- max(sum(rowSums(found) > 0) + sum(colSums(found) > 0) - 1, 0)
+    statistic <- sum(rows$statistic[i])
+    data.frame(group, test = "S(t) r(t)", statistic, df = sum(rows$df[i]) - rank, z = NA_real_)
+  }, unname(blocks), ifelse(nzchar(names(blocks)), names(blocks), "all")))
   sparse <- tests$df <= 0
   if (all(sparse)) abort("data", "There are too few recoveries for the test. Check a fit by the bootstrap.")
   notes <- c(
@@ -39,6 +41,7 @@ recovery_check <- function(sample) {
   chi_square_check("recovery", tests[!sparse, ], notes, m_array = counts)
 }
 
+#' Keep only the marking and the death of each animal
 #' @inheritParams recovery_check
 #' @param seen Its encounters, from `list_encounters()`.
 #' @return A sample of the markings (event 1) and recoveries (event 2).
@@ -66,14 +69,4 @@ brownie_counts <- function(sample, row) {
   run <- maximise(plan, space, with_seed(1L, start_points(plan, 5L)), hessian = FALSE)
   sample[c("history", "kind")] <- list(record_histories(plan), history_kinds(plan))
   expected_encounters(plan, sample, space$basis %*% run$points[, which.max(run$loglik)], row)$counts
-}
-
-#' @param counts An m-array of recoveries.
-#' @param i Integer vector: the rows of one group.
-#' @return Integer: the parameters that S(t) r(t) spends. It matches the total of each row and each column
-#'   that has recoveries, and those share one sum.
-#' @noRd
-brownie_rank <- function(counts, i) {
-  found <- counts$observed[i, -ncol(counts$observed), drop = FALSE]
-  max(sum(rowSums(found) > 0) + sum(colSums(found) > 0) - 1L, 0L)
 }

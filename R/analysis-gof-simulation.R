@@ -48,6 +48,7 @@ informative_replicates <- function(observed, simulated) {
   lapply(replicates, function(x) x[, kept, drop = FALSE])
 }
 
+#' Prepare the replicates of a bootstrap or a predictive check
 #' @inheritParams simulation_check
 #' @return List of what each task needs.
 #' @noRd
@@ -70,6 +71,7 @@ simulation_job <- function(fit, by, ages, nsim) {
   job
 }
 
+#' Run one replicate of the bootstrap
 #' @param i Integer: the replicate's number.
 #' @inheritParams replicate_sample
 #' @return List of `simulated`: the discrepancies of a simulated data set from its own refit.
@@ -90,6 +92,7 @@ bootstrap_task <- function(i, job) {
   list(simulated = discrepancies(job$plan, sample, coefficients))
 }
 
+#' Run one replicate of the predictive check
 #' @inheritParams bootstrap_task
 #' @return List of `observed` and `simulated`: the discrepancies of both from one posterior draw.
 #' @noRd

@@ -13,6 +13,7 @@ ucare_meanings <- c(
   WBWA = "memory", M.ITEC = "trap dependence", M.LTEC = "lasting trap dependence", overall = ""
 )
 
+#' Run every U-CARE test that suits each group
 #' @param sample A sample of histories, in real time.
 #' @param pool_events Flag: count all live events as one?
 #' @param progress Flag.
@@ -51,6 +52,7 @@ ucare_check <- function(sample, pool_events, progress) {
   chi_square_check("ucare", sum_components(components), notes, components = components)
 }
 
+#' One group's histories, as R2ucare takes them
 #' @inheritParams ucare_check
 #' @return List of `events` (states from 1, with no gaps and no `NA`), `freq` (negative if removed), and
 #'   the labels of the `states` and `times` that are left.
@@ -108,6 +110,7 @@ ucare_test <- function(spec, input, group) {
   list(components = if (!all(lost)) cbind(group = group, table[!lost, ]), note = if (any(lost)) note)
 }
 
+#' Read the components of a test from R2ucare's details
 #' @param details Data frame from R2ucare, whose numbers may be text.
 #' @param test String.
 #' @inheritParams ucare_test
@@ -142,16 +145,14 @@ has_transience_table <- function(t, state, input) {
   length(unique(new[released])) == 2L && length(unique(again[released])) == 2L
 }
 
+#' Add up the components of each test
 #' @param components Data frame from `ucare_test()`.
 #' @return Data frame with a row for each group and test.
 #' @noRd
 sum_components <- function(components) {
   id <- group_ids(components[c("group", "test")], nrow(components))
-  firsts <- group_firsts(id)
-  df <- group_sums(components$df, id)
-  z <- group_sums(replace(components$z, components$df == 0, 0), id) / sqrt(df)
-  data.frame(
-    group = components$group[firsts], test = components$test[firsts],
-    statistic = group_sums(components$statistic, id), df = df, z = replace(z, df == 0, NA)
-  )
+  tests <- components[group_firsts(id), c("group", "test")]
+  tests[c("statistic", "df")] <- lapply(components[c("statistic", "df")], group_sums, id)
+  z <- group_sums(replace(components$z, components$df == 0, 0), id) / sqrt(tests$df)
+  cbind(tests, z = replace(z, tests$df == 0, NA))
 }

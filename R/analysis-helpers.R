@@ -45,6 +45,7 @@ check_ml_fit <- function(fit) {
   warn_if_unconverged(fit)
 }
 
+#' Can the elements of something be told apart by name?
 #' @param x List or vector.
 #' @return Flag: has it elements, each with a name of its own?
 #' @noRd

@@ -232,6 +232,7 @@ check_natural_survival <- function(natural_survival, n) {
   check_named_moments(natural_survival, "natural_survival", "the result of expert_prior()")
 }
 
+#' Count the deaths that were reported of each cause
 #' @inheritParams additivity
 #' @return Double vector, named by cause.
 #' @noRd

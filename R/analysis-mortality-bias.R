@@ -42,6 +42,7 @@ intrinsic_bias <- function(survival_mean, survival_variance, mortality_mean, mor
   competing_correlation(survival, mortality)
 }
 
+#' The correlation of two additive causes that compete
 #' @param survival,mortality Lists of `mean` and `variance`.
 #' @return Double vector: the intrinsic bias.
 #' @noRd
@@ -50,6 +51,7 @@ competing_correlation <- function(survival, mortality) {
   -1 / sqrt(1 + natural * (1 - mortality$mean)^2 / mortality$variance + natural)
 }
 
+#' Refuse a mean and a variance that no probability can have
 #' @param mean,variance The arguments.
 #' @param what String: the probability that they describe.
 #' @return List of `mean` and `variance`.
@@ -71,6 +73,7 @@ check_moments <- function(mean, variance, what) {
   list(mean = as.double(mean), variance = as.double(variance))
 }
 
+#' Check a mean and a variance that are given as one vector
 #' @param x The argument: a named mean and variance.
 #' @param name String: its name.
 #' @param other String: what else it may be.

@@ -57,6 +57,7 @@ compare_estimates <- function(fit, parameter, newdata = NULL, average = FALSE,
   structure(result, class = "multievent_contrasts")
 }
 
+#' Check that there is one ML fit, or several of different data
 #' @param fit The argument.
 #' @return List of ML fits.
 #' @noRd
@@ -73,6 +74,7 @@ check_fit_list <- function(fit) {
   fit
 }
 
+#' The estimates of one fit that are to be compared
 #' @param fit An ML fit.
 #' @inheritParams compare_estimates
 #' @return List of its `table` of estimates, and their `covariance`.
@@ -97,6 +99,7 @@ contrast_terms <- function(fit, parameter, newdata, average, scale) {
   list(table = table[c("label", "estimate", "se", "status")], covariance = covariance)
 }
 
+#' Average a series over its years
 #' @param series A series.
 #' @return A quantity: each group's mean.
 #' @noRd
@@ -110,6 +113,7 @@ mean_over_years <- function(series) {
   )
 }
 
+#' Name the rows of a quantity, for a comparison
 #' @param name String: a quantity.
 #' @param table List: its table.
 #' @param n Integer: its number of rows.
@@ -122,6 +126,7 @@ estimate_labels <- function(name, table, n) {
   do.call(paste, c(list(rep.int(name, n)), unname(words), sep = ", "))
 }
 
+#' Test the difference within every pair of estimates
 #' @param table Data frame of `label`, `estimate` and `se`.
 #' @param covariance Double matrix.
 #' @inheritParams compare_estimates
@@ -142,6 +147,7 @@ pair_contrasts <- function(table, covariance, level) {
   )
 }
 
+#' Test that all the estimates are equal
 #' @inheritParams pair_contrasts
 #' @return Data frame of one row: `chi_squared`, `df` (the rank of the contrasts) and `p`.
 #' @noRd

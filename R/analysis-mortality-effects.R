@@ -1,5 +1,6 @@
 # The correlated yearly effects of two causes of death, in an MCMC fit.
 
+#' The two causes whose correlation is wanted
 #' @param fit Any object.
 #' @param causes The argument.
 #' @return Character vector: two causes of a sound MCMC fit of `model_mortality()`.
@@ -27,6 +28,7 @@ check_cause_pair <- function(fit, causes) {
   causes
 }
 
+#' The draws that describe two causes' yearly effects
 #' @param fit An MCMC fit.
 #' @param causes Character vector: two causes.
 #' @return List of the `causes`; the number of their `block` among the plan's effects, its `size`, and their

@@ -52,6 +52,7 @@ expert_prior <- function(lower, upper, draws = 4000) {
   structure(list(experts = experts, draws = draws, summary = summary), class = "multievent_experts")
 }
 
+#' Check the experts' intervals, and name those at fault
 #' @param lower,upper The arguments.
 #' @return Data frame of `expert`, `lower` and `upper`.
 #' @noRd
@@ -88,6 +89,7 @@ common_limit_draws <- function(x, n) {
   mean(x) + scale * stats::qt(stats::runif(n, ends[[1L]], ends[[2L]]), df)
 }
 
+#' Draw the variance between experts
 #' @param common Double vector: draws of the common limit.
 #' @inheritParams common_limit_draws
 #' @return Double vector: a draw of the variance between experts, given each.

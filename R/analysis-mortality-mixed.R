@@ -32,6 +32,7 @@ yearly_sample <- function(fit, series, tables, group, scale) {
   )
 }
 
+#' Move estimates and their gradients to another scale
 #' @param value Double vector of estimates.
 #' @param slopes Their gradients, by row.
 #' @param range String: the `scale` of their quantity.
@@ -46,6 +47,7 @@ rescale_estimates <- function(value, slopes, scale, range) {
   list(value = scale$link(value), slopes = slopes * scale$slope(value))
 }
 
+#' Is a covariance of full rank?
 #' @param sampling Double matrix: a covariance.
 #' @return Flag: could each estimate have come out differently, given the others?
 #' @noRd
@@ -54,6 +56,7 @@ is_full_rank <- function(sampling) {
   length(sampling) == 0L || all(diag(sampling) > 0) && min(eigenvalues()) > 1e-9
 }
 
+#' The likelihood of the mixed model, with the means at their best
 #' @param variances Double vector.
 #' @param x Double matrix: the design of the means.
 #' @param patterns List of matrices: the covariance for a unit of each variance.

@@ -1,5 +1,6 @@
 # A mortality model again, with its predictors on the scale where additive causes are independent.
 
+#' Rewrite a mortality model for a timing of its causes
 #' @param model A model from `model_mortality()`.
 #' @param timing String: "in turn" or "together".
 #' @param first String: the cause that acts first.

@@ -119,6 +119,7 @@ group_components <- function(sample, group, settings) {
   )
 }
 
+#' Fit the variance components of one or two series
 #' @param sign Number: -1 or 1, the direction of the shared term in the second series.
 #' @param restricted Flag: REML.
 #' @inheritParams group_components
@@ -141,6 +142,7 @@ estimate_components <- function(sample, sign, restricted) {
   found
 }
 
+#' The correlation that the shared term gives two series, and its tests
 #' @param found List from `estimate_components()`, for two series.
 #' @inheritParams estimate_components
 #' @return List of `estimate`, `se`, `z`, `p_wald` and `p_ratio`: missing unless the shared variance is
@@ -186,7 +188,8 @@ zero_notes <- function(zero) {
 mean_warning <- function(sample, found, settings) {
   slope <- if (settings$scale == "logit") 0.5 + abs(tanh(sample$y / 2)) else 1
   bias <- tapply(slope * diag(sample$sampling), sample$series, mean)
-  imprecise <- settings$parameter[settings$scale != "natural" & (sample$on_boundary | bias > found$beta_se / 2)]
+  biased <- sample$on_boundary | bias > found$beta_se / 2
+  imprecise <- settings$parameter[biased & settings$scale != "natural"]
   quartile <- function(p) tapply(sample$y, sample$series, stats::quantile, p)
   stray <- settings$parameter[found$beta < quartile(0.25) | found$beta > quartile(0.75)]
   if (length(imprecise) > 0L) {

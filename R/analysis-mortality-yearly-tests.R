@@ -48,6 +48,7 @@ yearly_correlation <- function(fit, parameter = NULL, lag = 0:1, group = NULL, .
   structure(result, parameter = parameter, class = c("multievent_correlation", "data.frame"))
 }
 
+#' Pair the years of two series
 #' @param tables List of two data frames from `series_estimates()`.
 #' @param group String.
 #' @param lag Integer.
@@ -61,6 +62,7 @@ paired_years <- function(tables, group, lag = 0L) {
   list(rows[[1L]][earlier[!is.na(earlier)]], rows[[2L]][!is.na(earlier)])
 }
 
+#' Correlate one group's two series at one lag
 #' @param errors List of two matrices: square roots of the estimates' joint sampling covariance.
 #' @inheritParams paired_years
 #' @return Data frame: one row of `yearly_correlation()`.
@@ -78,10 +80,8 @@ lagged_correlation <- function(group, lag, tables, errors) {
   if (any(constant)) {
     abort("formula", listed(names(which(constant))), " does not vary by time, so it has no correlation.")
   }
-  row$correlation <- stats::cor(values[[1L]], values[[2L]])
-  row$df <- n - 2
-  row$t <- row$correlation * sqrt(row$df / max(1 - row$correlation^2, 0))
-  row$p <- 2 * stats::pt(-abs(row$t), row$df)
+  test <- stats::cor.test(values[[1L]], values[[2L]])
+  row[c("correlation", "t", "df", "p")] <- c(test$estimate, test$statistic, test$parameter, test$p.value)
   se <- tables[[1L]]$se[rows[[1L]]] * tables[[2L]]$se[rows[[2L]]]
   products <- Reduce(`*`, Map(take_rows, errors, rows))
   if (!all(is.na(se))) row$sampling <- mean(rowSums(products) / se, na.rm = TRUE)
@@ -140,6 +140,7 @@ yearly_anova <- function(fit, parameter, by, scale = c("natural", "logit", "log"
   with_test_names(do.call(rbind, tests), "f")
 }
 
+#' Find or check the factor that `yearly_anova()` tests
 #' @param by The argument.
 #' @param data Histories.
 #' @return Vector by occasion.
@@ -158,6 +159,7 @@ check_yearly_factor <- function(by, data) {
   by[seq_len(n)]
 }
 
+#' Test a yearly factor against the variation between years
 #' @param sample List from `yearly_sample()`; without `sampling` for a plain analysis of variance.
 #' @param by Vector by occasion.
 #' @return Data frame of one row: `years`, `f`, `df1`, `df2` and `p`.

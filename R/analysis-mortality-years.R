@@ -1,5 +1,6 @@
 # What the analyses of mortality share: causes, and the estimates of yearly series.
 
+#' The causes of death of a fit, which must be of a mortality model
 #' @param fit A fit of either kind.
 #' @param caller String: the function that needs the causes.
 #' @return Character vector: the causes of death of its model.
@@ -20,6 +21,7 @@ rival_causes <- function(fit) {
   causes
 }
 
+#' The quantities whose yearly series are wanted
 #' @param parameter The argument: parameters or causes, or `NULL` for the two causes of a mortality model.
 #' @param sizes Integer vector: how many it may name.
 #' @param plan A plan.
@@ -40,6 +42,7 @@ check_series_names <- function(parameter, sizes, plan) {
   check_quantity_names(parameter, plan)
 }
 
+#' Estimate each year of a series
 #' @param series A series, or another quantity.
 #' @param level,method As for `summarise_quantity()`.
 #' @inheritParams fit_causes
@@ -49,6 +52,7 @@ series_estimates <- function(fit, series, level = 0.95, method = "auto") {
   new_frame(c(series$table, summarise_quantity(fit, series, level, method)))
 }
 
+#' The groups to analyse
 #' @param tables List of data frames from `series_estimates()`, named by parameter.
 #' @param group The argument: groups to keep, or `NULL` for all.
 #' @return Character vector: groups that all the tables have.

@@ -161,6 +161,7 @@ census_abundance <- function(fit, by, replicates, level) {
   )
 }
 
+#' Check what animals are to be counted by
 #' @inheritParams abundance
 #' @param plan The fit's plan.
 #' @return Character vector.

@@ -52,6 +52,7 @@ simulate_population <- function(size, phi, p, times, lambda = 1, recruits = NULL
   `attr<-`(data, "classes", animals$class[seen])
 }
 
+#' Check the arguments of `simulate_population()`, and spread them over occasions and classes
 #' @inheritParams simulate_population
 #' @return List of `size` and of matrices by class: `p` and `removal` by occasion; `phi` and either
 #'   `recruits` or `births` (recruits for each animal) by interval, over its whole length.
@@ -84,6 +85,7 @@ population_setting <- function(size, phi, p, times, lambda, recruits, removal) {
   c(setting, list(births = births))
 }
 
+#' Spread one argument over occasions and classes
 #' @param x The argument.
 #' @param name String: its name. Only `p` may be `NA`.
 #' @param n_rows,n_classes Integers.
@@ -107,6 +109,7 @@ class_matrix <- function(x, name, n_rows, n_classes, most) {
   matrix(as.double(x), n_rows, n_classes, byrow = !is.matrix(x))
 }
 
+#' Follow every animal through captures, removals, deaths and arrivals
 #' @param setting List from `population_setting()`.
 #' @return List of every animal's `events` (a matrix by occasion), `class` and whether it was
 #'   `removed`; and the numbers `present`, by occasion and class.
@@ -141,6 +144,7 @@ follow_population <- function(setting) {
   list(events = events, class = class, removed = seq_along(class) %in% removed, present = present)
 }
 
+#' Draw the recruits of one interval
 #' @param t Integer: the interval.
 #' @param parents Integer vector by class: the animals at its start.
 #' @inheritParams follow_population

@@ -69,19 +69,20 @@ simulate.multievent_model <- function(object, nsim = 1, seed = NULL, parameters 
 #' @export
 simulate.multievent_fit <- function(object, nsim = 1, seed = NULL, ...) {
   check_no_dots(...)
+  check_count(nsim, "nsim")
   plan <- fit_plan(object)
   warn_if_outdated(plan)
   points <- fit_points(object)
   simulate_sets(plan, nsim, seed, function() with_new_levels(plan, points[, sample.int(ncol(points), 1L)]))
 }
 
+#' Simulate some data sets, each under its own coefficients
 #' @param plan A plan.
 #' @param draw Function of no arguments that returns coefficients.
 #' @inheritParams simulate.multievent_model
 #' @return As `simulate()`.
 #' @noRd
 simulate_sets <- function(plan, nsim, seed, draw) {
-  nsim <- check_count(nsim, "nsim")
   simulator <- plan_simulator(plan)
   sets <- with_seed(seed, lapply(seq_len(nsim), function(i) simulator(draw())))
   if (nsim == 1L) sets[[1L]] else sets

@@ -95,6 +95,7 @@ lifetime_success <- function(fit, offspring, draws = 1000, level = 0.95, subset 
   structure(result, class = "multievent_success")
 }
 
+#' Check the young of each state
 #' @param offspring The user's argument.
 #' @param model A model.
 #' @return Double vector, named by all the model's states.
@@ -149,11 +150,13 @@ tally_success <- function(plan, coefficients, history, offspring, level, block =
   list(animals = animals, counts = counts, sums = sums)
 }
 
+#' Round numbers of young
 #' @param young Double vector or matrix.
 #' @return The nearest whole numbers; halves go up.
 #' @noRd
 whole_young <- function(young) floor(young + 0.5 + 1e-9)
 
+#' Add animals to the tally of their numbers of young
 #' @param counts Double matrix: animals with 0, 1, ... young, by draws.
 #' @param totals Double matrix: the young of further animals, by draws.
 #' @return `counts` with those animals, and as many rows as they need.

@@ -7,6 +7,7 @@ study_names <- c(
   "no_interval", "data"
 )
 
+#' Check the scenarios, whose columns will stand beside the results
 #' @inheritParams simulation_study
 #' @return Data frame without row names or other attributes.
 #' @noRd
@@ -25,6 +26,7 @@ check_scenarios <- function(scenarios) {
   new_frame(lapply(scenarios, function(column) if (is.list(column)) unclass(column) else column))
 }
 
+#' Check and name the models of a study
 #' @inheritParams simulation_study
 #' @return Named list of models and functions.
 #' @noRd
@@ -37,6 +39,7 @@ check_study_models <- function(models) {
   lapply(models, function(model) if (is.function(model)) model else check_model(model))
 }
 
+#' Refuse a function that needs what the scenarios do not give
 #' @param f The argument.
 #' @param name String: its name.
 #' @param available Character vector: the arguments that it can be given.
@@ -52,6 +55,7 @@ check_scenario_function <- function(f, name, available) {
   f
 }
 
+#' Settle where the true values come from
 #' @inheritParams simulation_study
 #' @return A function, a named list of numbers, or the names of columns of `scenarios`.
 #' @noRd
@@ -70,6 +74,7 @@ check_study_truth <- function(truth, scenarios, models) {
   columns
 }
 
+#' Check one set of true values
 #' @param values Any object.
 #' @return Named list of numbers.
 #' @noRd

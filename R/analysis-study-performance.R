@@ -1,5 +1,6 @@
 # From the replicates of a study to its measures. Every replicate is counted, as used or as failed.
 
+#' Make a study from the results of its tasks
 #' @param results List from `run_tasks()`.
 #' @inheritParams task_place
 #' @param replicates Integer.
@@ -26,6 +27,7 @@ gather_study <- function(results, design, replicates) {
   `class<-`(study, "multievent_study")
 }
 
+#' Put the values of its scenario beside each row
 #' @param rows List of columns, the first of them `scenario`.
 #' @inheritParams simulation_study
 #' @return Data frame in order of scenario, with the scenarios' own columns after that one.
@@ -55,6 +57,7 @@ study_problems <- function(fits, place, rows, of) {
   new_frame(lapply(problems, take_rows, order(problems$scenario, problems$replicate)))
 }
 
+#' Measure how well each model did in each scenario
 #' @inheritParams study_problems
 #' @inheritParams gather_study
 #' @return List of columns by scenario, model and quantity. A model that always failed in a scenario
@@ -77,6 +80,7 @@ study_performance <- function(rows, design, replicates) {
   lapply(c(table, join_columns(measures)), take_rows, order(table$model))
 }
 
+#' Summarise the errors of one quantity over the replicates
 #' @param rows List of `truth`, `estimate`, `lower` and `upper`, by replicate that gave an estimate.
 #' @inheritParams gather_study
 #' @return Named list of numbers: one row of a study's `performance`.

@@ -148,6 +148,7 @@ study_attempt <- function(stage, before, code) {
   c(result, list(warnings = warnings))
 }
 
+#' Call a user's function with the values of a scenario
 #' @param f Function.
 #' @param values Named list: one scenario.
 #' @return The value of `f`, given those of `values` that it takes. Factors arrive as text.
@@ -159,6 +160,7 @@ call_with_scenario <- function(f, values) {
   do.call(f, values, quote = TRUE)
 }
 
+#' The true values of one replicate
 #' @param truth From `check_study_truth()`.
 #' @inheritParams call_with_scenario
 #' @param data Histories.
@@ -172,6 +174,7 @@ true_values <- function(truth, values, data) {
   check_true_values(call_with_scenario(truth, values))
 }
 
+#' Put a fit's estimates beside their true values
 #' @param fit A fit that has converged, or a data frame of estimates.
 #' @param truth Named list of numbers.
 #' @inheritParams simulation_study
@@ -203,6 +206,7 @@ compare_with_truth <- function(fit, truth, level) {
   join_columns(parts)
 }
 
+#' The estimates of one name, from a fit
 #' @param name String: a quantity or a coefficient.
 #' @inheritParams compare_with_truth
 #' @return List of columns as in `estimates()`, or `NULL` if the fit has no such thing.
@@ -216,6 +220,7 @@ study_fit_rows <- function(fit, name, level) {
   c(quantity$table, summarise_quantity(fit, quantity, level))
 }
 
+#' The estimates of one name, from a user's table
 #' @param table Data frame that a user's function returned.
 #' @inheritParams study_fit_rows
 #' @return As `study_fit_rows()`.

@@ -50,6 +50,7 @@ transition_matrix <- function(fit, newdata = NULL, step = NULL, level = 0.95, pe
   `class<-`(table, c("multievent_transitions", "data.frame"))
 }
 
+#' The steps of the transition that are wanted
 #' @param step The user's argument.
 #' @param model A model.
 #' @return Integer vector: the steps of the transition that it asks for.
@@ -63,6 +64,7 @@ check_step <- function(step, model) {
   chosen %||% seq_along(names)
 }
 
+#' Refuse `newdata` that names single cells
 #' @param newdata The user's argument.
 #' @return `NULL`, or a data frame of the values that hold for a whole matrix.
 #' @noRd
@@ -89,6 +91,7 @@ transition_cells <- function(plan, steps, at, per, strict) {
   })
 }
 
+#' Join the cells of all steps
 #' @param cells List from `transition_cells()`.
 #' @return List of all their quantities.
 #' @noRd

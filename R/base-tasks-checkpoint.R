@@ -39,10 +39,12 @@ open_checkpoint <- function(folder, job, seed) {
   theirs$seed
 }
 
+#' The version that checkpoints and workers must share
 #' @return String: the version of this package.
 #' @noRd
 package_release <- function() unname(getNamespaceVersion("multievent"))
 
+#' Read the finished tasks of a checkpoint, and delete damaged files
 #' @inheritParams open_checkpoint
 #' @param n Integer: the number of tasks.
 #' @return List of the sound parts, each a list of `tasks` and their `values`.
@@ -61,6 +63,7 @@ read_parts <- function(folder, n) {
   parts[sound]
 }
 
+#' Save some finished tasks
 #' @inheritParams open_checkpoint
 #' @param tasks Integer vector.
 #' @param values List: their results.
@@ -84,6 +87,7 @@ write_whole <- function(x, path) {
   if (!isTRUE(outcome)) abort("checkpoint", "Cannot write to the folder `", dirname(path), "`: ", outcome)
 }
 
+#' Read a file that may be missing or damaged
 #' @inheritParams write_whole
 #' @return The list in the file, or `NULL` if there is none.
 #' @noRd

@@ -1,6 +1,7 @@
 # What a job depends on. Its functions may use variables outside themselves: workers need those, and
 # a checkpoint must notice when they change.
 
+#' Find what a job is, and what it needs
 #' @inheritParams run_task
 #' @return List of `identity` (the job as plain data, the same in any R session), `globals` (named
 #'   list of the global variables that it uses) and `packages` (the attached ones that it uses).
@@ -11,6 +12,7 @@ survey_job <- function(job) {
   list(identity = identity, globals = found$globals, packages = unique(found$packages))
 }
 
+#' Describe an object in a way that is the same in any R session
 #' @param x Any object.
 #' @param found Environment that gathers `globals`, `packages`, and the functions and environments `seen`.
 #' @return `x` with code as text and environments as lists.
@@ -35,16 +37,19 @@ plain_form <- function(x, found) {
   }
 }
 
+#' Code as text
 #' @param x Function or call.
 #' @return Character vector: its code, without comments or layout.
 #' @noRd
 code_text <- function(x) deparse(x, control = c("keepInteger", "keepNA", "niceNames", "digits17"))
 
+#' The variables of an environment
 #' @param env Environment.
 #' @return Named list, in the same order in any locale.
 #' @noRd
 sorted_variables <- function(env) mget(sort(ls(env, sorted = FALSE), method = "radix"), envir = env)
 
+#' Follow the variables that a function takes from around it
 #' @param f Function.
 #' @inheritParams plain_form
 #' @return Named list: the plain forms of the variables that `f` finds outside itself and packages.

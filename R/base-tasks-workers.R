@@ -35,6 +35,7 @@ run_on_workers <- function(waiting, job, streams, keep) {
   }
 }
 
+#' Choose the size of the next batch
 #' @param pace Double vector: recent `tasks` and the `seconds` that they took.
 #' @param left,workers Integers.
 #' @return Number of tasks. Batches grow from 1, and shrink at the end so that workers finish together.

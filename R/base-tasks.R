@@ -100,6 +100,7 @@ run_tasks <- function(n, task, ..., progress = interactive(), checkpoint = NULL)
   values
 }
 
+#' Should tasks go to workers?
 #' @return Flag: has the user set a plan with workers?
 #' @noRd
 has_future_plan <- function() {
@@ -108,6 +109,7 @@ has_future_plan <- function() {
     !inherits(future::plan(), c("sequential", "uniprocess"))
 }
 
+#' Give each task a random stream of its own
 #' @param seed Six positive integers.
 #' @param n Integer.
 #' @return List of `n` values of `.Random.seed`, whose streams do not overlap.
@@ -119,6 +121,7 @@ task_streams <- function(seed, n) {
   streams
 }
 
+#' Switch to a random stream
 #' @param stream A value of `.Random.seed`, which carries the kind of generator too.
 #' @noRd
 set_stream <- function(stream) {
@@ -126,6 +129,7 @@ set_stream <- function(stream) {
   RNGkind() # makes R read the kind now
 }
 
+#' Run one task under its own stream
 #' @param i Integer: the task's number.
 #' @param stream Its value of `.Random.seed`.
 #' @param job List of `n`, `task` and `args`.
@@ -139,6 +143,7 @@ run_task <- function(i, stream, job) {
   )
 }
 
+#' The time, for measuring how long work takes
 #' @return Number: a clock, in seconds.
 #' @noRd
 seconds_now <- function() proc.time()[[3L]]

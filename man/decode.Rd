@@ -37,7 +37,8 @@ from it: add up probabilities or draws.
 }
 \section{Animals and occasions}{
 There is a row for each animal, in the order of the data; a record is repeated by its frequency.
-Rows are named by the animals' ids, or else by the record's number (\code{7}, \verb{7_1}, \verb{7_2}, ...).
+Rows are named by the animals' ids, or else by the record's number (\code{7}, \verb{7_1}, \verb{7_2}, ...). Data from
+an m-array have a row for each release instead, and a warning says so.
 
 A state is \code{NA} before the first capture, after a removal, and after the last occasion on which
 the animal was looked for. An animal that was found dead stays dead. \code{\link[=model_seniority]{model_seniority()}} looks

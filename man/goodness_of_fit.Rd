@@ -112,7 +112,10 @@ chances, given the animal's covariates and past (see \code{\link[=m_array]{m_arr
 
 
 A discrepancy that the model or data cannot show is left out. For \code{\link[=model_seniority]{model_seniority()}}, past and future
-change places. c-hat is the observed Pearson statistics over their simulated mean. A predictive check
+change places. With dead recoveries alone, "trap dependence" and "unequal detection" stand for an effect
+of the time since marking.
+
+c-hat is the observed Pearson statistics over their simulated mean. A predictive check
 is cautious: its p-values lean towards 0.5, and its c-hat towards 1. It takes each draw's random
 effects as given. Covariates that vary by animal and occasion must be known after a death or removal too.
 

@@ -28,7 +28,12 @@ The probability is the history's term in the likelihood, so it takes the first e
 does. For an MCMC fit it is the posterior mean. The expected count is that probability times the number
 of animals that could have had the history: those with the same first occasion, covariates, unsampled
 occasions and, if the model takes it as given, first state. It also allows for removals, at the rates
-that \link[=simulate.multievent_fit]{simulate()} uses.
+that \link[=simulate.multievent_fit]{simulate()} uses. In \code{\link[=model_known_fate]{model_known_fate()}} and \code{\link[=model_nest]{model_nest()}}, an animal is
+taken to be checked or lost as often as the others with the same covariates and past.
+
+Expected counts and residuals are refused for MARK's nest data, which do not hold every visit. They are
+also refused if a covariate with few values varies by animal and occasion, and is missing after a death
+or removal.
 
 With \emph{O} observed and \emph{E} expected animals, the \code{"response"} residual is \emph{O} - \emph{E}, the \code{"pearson"} one
 is that over the root of \emph{E}, and the \code{"deviance"} one is the signed root of
