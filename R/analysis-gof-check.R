@@ -58,7 +58,10 @@
 #' | overall | All of these together. Read this p-value first |
 #'
 #' A discrepancy that the model or data cannot show is left out. For [model_seniority()], past and future
-#' change places. c-hat is the observed Pearson statistics over their simulated mean. A predictive check
+#' change places. With dead recoveries alone, "trap dependence" and "unequal detection" stand for an effect
+#' of the time since marking.
+#'
+#' c-hat is the observed Pearson statistics over their simulated mean. A predictive check
 #' is cautious: its p-values lean towards 0.5, and its c-hat towards 1. It takes each draw's random
 #' effects as given. Covariates that vary by animal and occasion must be known after a death or removal too.
 #'
@@ -103,7 +106,7 @@
 #' }
 goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE,
                             replicates = 499, progress = interactive()) {
-  missing_replicates <- missing(replicates)
+  replicates_given <- !missing(replicates)
   is_fit <- is_fit_to_check(x, dead)
   pool_events <- check_flag(pool_events, "pool_events")
   replicates <- check_count(replicates, "replicates", min = 2L)
@@ -113,7 +116,7 @@ goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NUL
   if (method %in% c("bootstrap", "predictive")) {
     return(simulation_check(x, by, ages, replicates, progress))
   }
-  if (!missing_replicates) warn("argument", "`replicates` is for the bootstrap and the predictive check.")
+  if (replicates_given) warn("argument", "`replicates` is for the bootstrap and the predictive check.")
   if (is_fit) {
     model <- fit_model(x)
     roles <- model_layout(model)
@@ -128,6 +131,7 @@ goodness_of_fit <- function(x, method = NULL, by = NULL, ages = NULL, dead = NUL
   if (method == "ucare") ucare_check(sample, pool_events, progress) else recovery_check(sample)
 }
 
+#' Choose the method of a check, or refuse one that does not suit
 #' @inheritParams goodness_of_fit
 #' @return String: a method that suits `x`.
 #' @noRd
@@ -144,6 +148,7 @@ check_method <- function(method, x, dead) {
   method
 }
 
+#' Make the result of a check of fit
 #' @param method String.
 #' @param tests Data frame.
 #' @param c_hat Number.
@@ -156,6 +161,7 @@ new_check <- function(method, tests, c_hat, notes, ...) {
   structure(fields, class = "multievent_gof")
 }
 
+#' The upper tail of the chi-squared distribution
 #' @param statistic,df Double vectors.
 #' @return Double vector, `NA` where there are no degrees of freedom.
 #' @noRd

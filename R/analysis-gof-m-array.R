@@ -54,21 +54,21 @@ m_array <- function(x, by = NULL, ages = NULL, dead = NULL, pool_events = FALSE)
   fitted_m_array(plan, plan_sample(plan, by, ages), fit_points(x, 200L), pool_events)
 }
 
+#' Tell a fit from histories
 #' @inheritParams m_array
 #' @return Flag: a fit, and not histories? Anything else is refused.
 #' @noRd
 is_fit_to_check <- function(x, dead) {
-  if (inherits(x, "multievent_fit")) {
-    if (!is.null(dead)) abort("argument", "`dead` is for histories: a fit's model names the deaths.")
-    return(TRUE)
-  }
-  if (!inherits(x, "histories")) {
+  if (!inherits(x, c("multievent_fit", "histories"))) {
     abort("argument", "`x` must be histories or a fit, not an object of class `", class(x)[[1L]], "`.")
   }
-  check_histories(x)
-  FALSE
+  is_fit <- inherits(x, "multievent_fit")
+  if (is_fit && !is.null(dead)) abort("argument", "`dead` is for histories: a fit's model names the deaths.")
+  if (!is_fit) check_histories(x)
+  is_fit
 }
 
+#' List a sample's releases, and refuse one that has none
 #' @param sample A sample.
 #' @return Its releases, if it has any.
 #' @noRd
@@ -78,6 +78,7 @@ check_releases <- function(sample) {
   releases
 }
 
+#' The m-array of a sample, with the counts that a model expects
 #' @inheritParams expected_encounters
 #' @inheritParams m_array
 #' @return An m-array.
@@ -88,6 +89,7 @@ fitted_m_array <- function(plan, sample, coefficients, pool_events = FALSE) {
   })
 }
 
+#' Count releases by their next encounter
 #' @param releases List from `list_releases()`.
 #' @inheritParams expected_encounters
 #' @return Double matrix: the observed m-array.
@@ -104,6 +106,7 @@ count_cells <- function(sample, releases, row, level = seq_along(sample$dead)) {
   observed
 }
 
+#' Lay out and fill an m-array
 #' @param expect `NULL`, or a function of `row` and `level` that returns the expected m-array.
 #' @inheritParams count_cells
 #' @inheritParams m_array
@@ -122,11 +125,8 @@ new_m_array <- function(sample, releases, pool_events, expect = NULL) {
     time = new_factor(keys[[3L]], sample$labels), event = keys[[4L]],
     released = group_sums(releases$weight[sorted], id)
   ))
-  n_occasions <- length(sample$labels)
-  columns <- new_frame(list(
-    time = new_factor(c(rep(2:n_occasions, each = nlevels(event)), NA), sample$labels),
-    event = new_factor(c(rep.int(seq_len(nlevels(event)), n_occasions - 1L), NA), levels(event))
-  ))
+  later <- expand.grid(event = sort(unique(event)), time = factor(sample$labels, sample$labels)[-1L])
+  columns <- new_frame(lapply(later[c("time", "event")], `[`, c(seq_len(nrow(later)), NA)))
   labels <- list(released = place_labels(rows), encountered = place_labels(columns))
   counts <- list(observed = `dimnames<-`(count_cells(sample, releases, row, as.integer(event)), labels))
   if (!is.null(expect)) counts$expected <- `dimnames<-`(expect(row, as.integer(event)), labels)
@@ -134,6 +134,7 @@ new_m_array <- function(sample, releases, pool_events, expect = NULL) {
   structure(c(list(releases = rows, encounters = columns), counts, about), class = "multievent_m_array")
 }
 
+#' Name the rows or columns of an m-array
 #' @param places Data frame with `time` and `event`.
 #' @return Character vector, such as "1985" or "1985:power".
 #' @noRd
@@ -142,6 +143,7 @@ place_labels <- function(places) {
   ifelse(is.na(places$time), "never", paste0(places$time, if (several) paste0(":", places$event)))
 }
 
+#' The cells of an m-array that can hold animals
 #' @param x An m-array.
 #' @param rows Integer vector.
 #' @return Logical matrix: the cells that come after their release.
@@ -151,6 +153,7 @@ later_cells <- function(x, rows = seq_along(x$releases$time)) {
   later | is.na(later)
 }
 
+#' Split an m-array's rows by group and age
 #' @inheritParams later_cells
 #' @return Named list of integer vectors: the rows of each group and age class.
 #' @noRd
@@ -174,6 +177,7 @@ cell_residuals <- function(x) {
   array(sign(above - below) * stats::qnorm(pmin(below, above)), dim(count))
 }
 
+#' Histories as a sample, without a model
 #' @inheritParams record_groups
 #' @param by,ages,dead The user's arguments.
 #' @return A sample.

@@ -1,5 +1,6 @@
 # The correlated yearly effects of two causes of death, in an MCMC fit.
 
+#' The two causes whose correlation is wanted
 #' @param fit Any object.
 #' @param causes The argument.
 #' @return Character vector: two causes of a sound MCMC fit of `model_mortality()`.
@@ -18,15 +19,16 @@ check_cause_pair <- function(fit, causes) {
       "(`cor_time`) is already the measure for causes that act in turn."
     )
   }
-  known <- fit_causes(fit, "additivity")
-  if (length(known) < 2L) abort("argument", "The model has one cause of death, and this needs two.")
+  known <- rival_causes(fit)
   causes <- causes %||% known
-  if (!is.character(causes) || length(causes) != 2L || anyDuplicated(causes) || !all(causes %in% known)) {
+  if (!is_label_set(causes, 2L) || !all(causes %in% known)) {
     abort("argument", "`causes` must name two of ", listed(known), ": the added cause, and then the other.")
   }
+  yearly_block(fit_plan(fit), paste0("m_", causes)) # refuses causes without correlated yearly effects
   causes
 }
 
+#' The draws that describe two causes' yearly effects
 #' @param fit An MCMC fit.
 #' @param causes Character vector: two causes.
 #' @return List of the `causes`; the number of their `block` among the plan's effects, its `size`, and their

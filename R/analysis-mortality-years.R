@@ -1,5 +1,6 @@
 # What the analyses of mortality share: causes, and the estimates of yearly series.
 
+#' The causes of death of a fit, which must be of a mortality model
 #' @param fit A fit of either kind.
 #' @param caller String: the function that needs the causes.
 #' @return Character vector: the causes of death of its model.
@@ -10,6 +11,17 @@ fit_causes <- function(fit, caller) {
   model$states[-c(1L, length(model$states))]
 }
 
+#' The causes of death of a fit that has several
+#' @inheritParams fit_causes
+#' @return Character vector.
+#' @noRd
+rival_causes <- function(fit) {
+  causes <- fit_causes(fit, "additivity")
+  if (length(causes) < 2L) abort("argument", "The model has one cause of death, and this needs two.")
+  causes
+}
+
+#' The quantities whose yearly series are wanted
 #' @param parameter The argument: parameters or causes, or `NULL` for the two causes of a mortality model.
 #' @param sizes Integer vector: how many it may name.
 #' @param plan A plan.
@@ -30,6 +42,7 @@ check_series_names <- function(parameter, sizes, plan) {
   check_quantity_names(parameter, plan)
 }
 
+#' Estimate each year of a series
 #' @param series A series, or another quantity.
 #' @param level,method As for `summarise_quantity()`.
 #' @inheritParams fit_causes
@@ -39,13 +52,13 @@ series_estimates <- function(fit, series, level = 0.95, method = "auto") {
   new_frame(c(series$table, summarise_quantity(fit, series, level, method)))
 }
 
+#' The groups to analyse
 #' @param tables List of data frames from `series_estimates()`, named by parameter.
 #' @param group The argument: groups to keep, or `NULL` for all.
 #' @return Character vector: groups that all the tables have.
 #' @noRd
 check_groups <- function(tables, group) {
-  each <- lapply(tables, function(table) unique(table$group))
-  known <- Reduce(intersect, each)
+  known <- Reduce(intersect, lapply(tables, function(table) unique(table$group)))
   if (length(known) == 0L) {
     abort("formula", listed(names(tables)), " do not vary by the same groups, so their years do not pair up.")
   }

@@ -7,6 +7,7 @@ study_names <- c(
   "no_interval", "data"
 )
 
+#' Check the scenarios, whose columns will stand beside the results
 #' @inheritParams simulation_study
 #' @return Data frame without row names or other attributes.
 #' @noRd
@@ -14,29 +15,18 @@ check_scenarios <- function(scenarios) {
   if (!is.data.frame(scenarios) || nrow(scenarios) == 0L || !has_distinct_names(scenarios)) {
     abort("argument", "`scenarios` must be a data frame with a row for each scenario, and named columns.")
   }
-  taken <- names(scenarios) %in% study_names | endsWith(names(scenarios), "_mcse")
-  if (any(taken)) {
-    abort(
-      "argument", "The results use the name ", listed(names(scenarios)[taken]),
-      ". Rename that column of `scenarios`."
-    )
+  taken <- c(intersect(names(scenarios), study_names), grep("_mcse$", names(scenarios), value = TRUE))
+  if (length(taken) > 0L) {
+    abort("argument", "The results use the name ", listed(taken), ". Rename that column of `scenarios`.")
   }
-  wide <- !vapply(scenarios, function(column) is.null(dim(column)), NA)
-  if (any(wide)) {
-    abort(
-      "argument", listed(names(scenarios)[wide]), " in `scenarios` has columns of its own. Use a list column."
-    )
+  wide <- names(Filter(function(column) !is.null(dim(column)), scenarios))
+  if (length(wide) > 0L) {
+    abort("argument", listed(wide), " in `scenarios` has columns of its own. Use a list column.")
   }
   new_frame(lapply(scenarios, function(column) if (is.list(column)) unclass(column) else column))
 }
 
-#' @param x List or vector.
-#' @return Flag: has it elements, each with a name of its own?
-#' @noRd
-has_distinct_names <- function(x) {
-  length(x) > 0L && is_label_set(names(x), length(x)) && all(nzchar(names(x)))
-}
-
+#' Check and name the models of a study
 #' @inheritParams simulation_study
 #' @return Named list of models and functions.
 #' @noRd
@@ -49,6 +39,7 @@ check_study_models <- function(models) {
   lapply(models, function(model) if (is.function(model)) model else check_model(model))
 }
 
+#' Refuse a function that needs what the scenarios do not give
 #' @param f The argument.
 #' @param name String: its name.
 #' @param available Character vector: the arguments that it can be given.
@@ -64,6 +55,7 @@ check_scenario_function <- function(f, name, available) {
   f
 }
 
+#' Settle where the true values come from
 #' @inheritParams simulation_study
 #' @return A function, a named list of numbers, or the names of columns of `scenarios`.
 #' @noRd
@@ -82,6 +74,7 @@ check_study_truth <- function(truth, scenarios, models) {
   columns
 }
 
+#' Check one set of true values
 #' @param values Any object.
 #' @return Named list of numbers.
 #' @noRd

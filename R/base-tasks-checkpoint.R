@@ -1,5 +1,8 @@
 # A checkpoint is a folder: `job.rds` says whose it is, and each `tasks-*.rds` holds finished tasks.
 
+# Seconds between writes to a checkpoint.
+save_interval <- 1
+
 #' Claim a folder for a job, or check that it is this job's
 #' @param folder The user's `checkpoint`.
 #' @inheritParams run_task
@@ -7,7 +10,7 @@
 #' @return The seed that the job began with.
 #' @noRd
 open_checkpoint <- function(folder, job, seed) {
-  if (!is.character(folder) || length(folder) != 1L || is.na(folder) || !nzchar(folder)) {
+  if (!is_complete(folder, "character", 1L) || !nzchar(folder)) {
     abort("argument", "`checkpoint` must be the name of one folder, or NULL.")
   }
   mine <- list(release = package_release(), job = survey_job(job)$identity, seed = seed)
@@ -15,23 +18,8 @@ open_checkpoint <- function(folder, job, seed) {
   if (length(list.files(folder)) == 0L) {
     dir.create(folder, showWarnings = FALSE, recursive = TRUE)
     write_whole(mine, path)
-    return(seed)
   }
   theirs <- read_whole(path)
-  check_same_job(theirs, mine, folder)
-  if (!identical(theirs$seed, seed)) {
-    warn(
-      "checkpoint", "The job in `", folder, "` began with another seed, and keeps it. ",
-      "For new random numbers, give a new folder as `checkpoint`."
-    )
-  }
-  theirs$seed
-}
-
-#' @param theirs,mine Lists: what `job.rds` holds, and what this job would write there.
-#' @inheritParams open_checkpoint
-#' @noRd
-check_same_job <- function(theirs, mine, folder) {
   problem <- if (!identical(names(theirs), names(mine)) || !is_complete(theirs$seed, "integer", 6L)) {
     "holds files but no readable checkpoint"
   } else if (!identical(theirs$release, mine$release)) {
@@ -42,12 +30,21 @@ check_same_job <- function(theirs, mine, folder) {
   if (!is.null(problem)) {
     abort("checkpoint", "The folder `", folder, "` ", problem, ". Give a new folder as `checkpoint`.")
   }
+  if (!identical(theirs$seed, seed)) {
+    warn(
+      "checkpoint", "The job in `", folder, "` began with another seed, and keeps it. ",
+      "For new random numbers, give a new folder as `checkpoint`."
+    )
+  }
+  theirs$seed
 }
 
+#' The version that checkpoints and workers must share
 #' @return String: the version of this package.
 #' @noRd
 package_release <- function() unname(getNamespaceVersion("multievent"))
 
+#' Read the finished tasks of a checkpoint, and delete damaged files
 #' @inheritParams open_checkpoint
 #' @param n Integer: the number of tasks.
 #' @return List of the sound parts, each a list of `tasks` and their `values`.
@@ -66,6 +63,7 @@ read_parts <- function(folder, n) {
   parts[sound]
 }
 
+#' Save some finished tasks
 #' @inheritParams open_checkpoint
 #' @param tasks Integer vector.
 #' @param values List: their results.
@@ -81,20 +79,15 @@ write_part <- function(folder, tasks, values) {
 write_whole <- function(x, path) {
   partial <- tempfile(".partial-", dirname(path))
   on.exit(unlink(partial))
-  refuse <- function(cause) {
-    abort("checkpoint", "Cannot write to the folder `", dirname(path), "`: ", conditionMessage(cause))
+  write <- function() {
+    saveRDS(x, partial)
+    file.rename(partial, path)
   }
-  cause <- tryCatch(
-    {
-      saveRDS(x, partial)
-      file.rename(partial, path)
-    },
-    warning = identity,
-    error = identity
-  )
-  if (!isTRUE(cause)) refuse(cause)
+  outcome <- tryCatch(write(), warning = conditionMessage, error = conditionMessage)
+  if (!isTRUE(outcome)) abort("checkpoint", "Cannot write to the folder `", dirname(path), "`: ", outcome)
 }
 
+#' Read a file that may be missing or damaged
 #' @inheritParams write_whole
 #' @return The list in the file, or `NULL` if there is none.
 #' @noRd

@@ -59,19 +59,48 @@ NULL
 #' @return List of length `n`; a task's error is there as its condition.
 #' @noRd
 run_tasks <- function(n, task, ..., progress = interactive(), checkpoint = NULL) {
-  job <- list(n = check_count(n, "n", min = 0L), task = task, args = list(...))
-  progress <- check_flag(progress, "progress")
+  job <- list(n = n, task = task, args = list(...))
+  check_flag(progress, "progress")
   seed <- sample.int(.Machine$integer.max, 6L, replace = TRUE)
   user_stream <- globalenv()$.Random.seed
   on.exit(set_stream(user_stream))
-  if (!is.null(checkpoint)) seed <- open_checkpoint(checkpoint, job, seed)
-  ledger <- new_ledger(job$n, checkpoint, progress)
-  on.exit(ledger$close(), add = TRUE)
-  runner <- if (has_future_plan()) run_on_workers else run_here
-  runner(job, task_streams(seed, job$n), ledger)
-  ledger$values()
+  values <- vector("list", n)
+  done <- logical(n)
+  if (!is.null(checkpoint)) {
+    seed <- open_checkpoint(checkpoint, job, seed)
+    for (part in read_parts(checkpoint, n)) {
+      values[part$tasks] <- part$values
+      done[part$tasks] <- TRUE
+    }
+  }
+  saved <- done
+  saved_at <- seconds_now()
+  save <- function() {
+    tasks <- which(done & !saved)
+    if (length(tasks) > 0L) write_part(checkpoint, tasks, values[tasks])
+    saved <<- done
+    saved_at <<- seconds_now()
+  }
+  count <- sum(done)
+  report <- local_progress(NULL, progress, n, count, wait = 0)
+  if (!is.null(checkpoint)) on.exit(save(), add = TRUE)
+  keep <- function(tasks, results) {
+    values[tasks] <<- results
+    done[tasks] <<- TRUE
+    count <<- count + length(tasks)
+    if (!is.null(checkpoint) && seconds_now() - saved_at >= save_interval) save()
+    report(count)
+  }
+  streams <- task_streams(seed, n)
+  if (has_future_plan()) {
+    run_on_workers(which(!done), job, streams, keep)
+  } else {
+    for (i in which(!done)) keep(i, list(run_task(i, streams[[i]], job)))
+  }
+  values
 }
 
+#' Should tasks go to workers?
 #' @return Flag: has the user set a plan with workers?
 #' @noRd
 has_future_plan <- function() {
@@ -80,6 +109,7 @@ has_future_plan <- function() {
     !inherits(future::plan(), c("sequential", "uniprocess"))
 }
 
+#' Give each task a random stream of its own
 #' @param seed Six positive integers.
 #' @param n Integer.
 #' @return List of `n` values of `.Random.seed`, whose streams do not overlap.
@@ -91,6 +121,7 @@ task_streams <- function(seed, n) {
   streams
 }
 
+#' Switch to a random stream
 #' @param stream A value of `.Random.seed`, which carries the kind of generator too.
 #' @noRd
 set_stream <- function(stream) {
@@ -98,6 +129,7 @@ set_stream <- function(stream) {
   RNGkind() # makes R read the kind now
 }
 
+#' Run one task under its own stream
 #' @param i Integer: the task's number.
 #' @param stream Its value of `.Random.seed`.
 #' @param job List of `n`, `task` and `args`.
@@ -111,15 +143,7 @@ run_task <- function(i, stream, job) {
   )
 }
 
-#' Run the missing tasks in this session
-#' @inheritParams run_task
-#' @param streams List from `task_streams()`.
-#' @param ledger List from `new_ledger()`.
-#' @noRd
-run_here <- function(job, streams, ledger) {
-  for (i in ledger$missing()) ledger$add(i, list(run_task(i, streams[[i]], job)))
-}
-
+#' The time, for measuring how long work takes
 #' @return Number: a clock, in seconds.
 #' @noRd
 seconds_now <- function() proc.time()[[3L]]
