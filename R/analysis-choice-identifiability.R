@@ -108,8 +108,9 @@ design_plan <- function(model, data, occasions) {
 #' @return List of columns: `estimate`, `status`, `cause`, and `inflation` or `overlap`.
 #' @noRd
 fit_verdict <- function(fit, name, quantity, structural) {
-  summary <- summarise_quantity(fit, quantity, method = "delta")
-  weakness <- measure_weakness(fit, name, quantity)
+  judged <- judge_quantity(fit, quantity)
+  summary <- summarise_quantity(fit, quantity, method = "delta", judged = judged)
+  weakness <- measure_weakness(fit, name, quantity, judged)
   status <- replace(summary$status, summary$status == "estimated", "identifiable")
   status[which(weakness$weak & status == "identifiable")] <- "weak"
   status[structural == "not identifiable"] <- "not identifiable"

@@ -29,7 +29,10 @@ drop1.multievent_ml <- function(object, scope = NULL, test = c("Chisq", "LRT", "
   check_no_dots(...)
   tested <- check_choice(test, "test", c("Chisq", "LRT", "none")) != "none"
   local_progress("Dropping terms")
-  smaller <- lapply(dropping_formulas(fit_model(object), scope), stats::update, object = object)
+  # Animals that were dropped for lack of a covariate stay out when it goes.
+  smaller <- lapply(dropping_formulas(fit_model(object), scope), function(formula) {
+    stats::update(object, formula, data = fit_data(object))
+  })
   # Fits that take the shares of animals removed as known must take the same ones.
   fits <- share_losses(c(list("<none>" = object), smaller))
   deviance <- vapply(fits, stats::deviance, 0)

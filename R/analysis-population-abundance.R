@@ -61,6 +61,7 @@ abundance_columns <- c("time", "caught", "estimate", "se", "lower", "upper", "st
 #' @param ... For `plot()`, graphical parameters such as `ylim`. Otherwise not used.
 #' @return A data frame of class `multievent_abundance`: the columns of `by`, `time`, the number
 #'   `caught` (its expectation, within a hidden class), `estimate`, `se`, `lower`, `upper` and `status`.
+#'   `se` is missing where a few huge draws would make it larger than the whole 95% interval.
 #' @export
 #' @examples
 #' simulated <- simulate_population(
@@ -123,7 +124,7 @@ scaled_abundance <- function(fit, by, replicates, level, progress, checkpoint) {
     failed <- replicates - ncol(draws)
   }
   draws[count$status != "estimated", ] <- NA
-  limits <- summarise_draws(draws, level)[c("se", "lower", "upper")]
+  limits <- count_limits(draws, level)
   hidden <- count$shape$n_states > 1L && fit_model(fit)$given != "state"
   limits[c("lower", "upper")] <- lapply(limits[c("lower", "upper")], pmax, if (hidden) 0 else count$caught)
   if (replicates > 0L && any(count$status == "boundary")) {
@@ -144,9 +145,9 @@ census_abundance <- function(fit, by, replicates, level) {
   draws <- if (is_mcmc(fit)) quantity_draws(quantity, fit_points(fit, replicates))
   summary <- if (is_mcmc(fit)) {
     medians <- list(estimate = apply(draws, 1L, stats::median))
-    c(medians, summarise_draws(draws, level)[-1L], judge_quantity(fit, quantity)["status"])
+    c(medians, count_limits(draws, level), judge_quantity(fit, quantity)["status"])
   } else {
-    summarise_quantity(fit, quantity, level, "delta")
+    summarise_quantity(fit, quantity, level)
   }
   caught <- quantity$caught(central_point(fit))
   status <- replace(summary$status, summary$status == "fixed", "estimated")
@@ -159,6 +160,19 @@ census_abundance <- function(fit, by, replicates, level) {
     table = c(quantity$table, list(caught = caught), numbers, list(status = status)),
     used = ncol(draws) %||% 0L, failed = 0L, times = `names<-`(times, levels(quantity$table$time))
   )
+}
+
+#' Errors and intervals from draws of numbers of animals
+#'
+#' Where detection may be near 0, a few huge draws decide the standard deviation, which then means nothing.
+#' @inheritParams summarise_draws
+#' @return List of `se`, `lower` and `upper`.
+#' @noRd
+count_limits <- function(draws, level) {
+  limits <- summarise_draws(draws, level)[-1L]
+  usual <- summarise_draws(draws, 0.95)
+  limits$se[which(limits$se > usual$upper - usual$lower + 1)] <- NA
+  limits
 }
 
 #' Check what animals are to be counted by

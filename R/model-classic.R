@@ -117,7 +117,7 @@ model_live_dead <- function(..., links = NULL) {
 #' was found. Nest success is the product of daily survival over the nesting period: see the example.
 #'
 #' MARK's nest data hold only the last two visits to a nest, and which those are depends on its fate.
-#' [goodness_of_fit()] needs every visit, so it refuses such data.
+#' [goodness_of_fit()] and `residuals()` need every visit, so they refuse such data.
 #'
 #' @inheritParams model_multievent
 #' @inherit model_multievent return

@@ -19,36 +19,56 @@ add_likelihood_limits <- function(summary, fit, quantity, level) {
   }
   on_edge <- summary$status == "boundary" & judged$distance < boundary_distance
   fall <- fit$c_hat * ifelse(on_edge, -log1p(-level), stats::qchisq(level, 1) / 2)
-  space <- remembered("limits", fit, 1L, function() limit_space(fit))
   range <- scales[[quantity$scale]]$range
   for (side in 1:2) {
     closed <- on_edge & abs(judged$value - range[[side]]) < boundary_distance
     rows <- which(near & !closed)
     limit <- replace(summary[[c("lower", "upper")[[side]]]], near & closed, range[[side]])
-    if (length(rows) > 0L) limit[rows] <- likelihood_limits(space, quantity, rows, side, fall[rows])
+    if (length(rows) > 0L) limit[rows] <- settled_limits(fit, quantity, judged$status, rows, side, fall[rows])
     limit <- pmin(pmax(limit, range[[1L]]), range[[2L]])
     summary[[c("lower", "upper")[[side]]]] <- (if (side == 1L) pmin else pmax)(limit, summary$estimate)
   }
   summary
 }
 
+#' The quick limits of some rows; or the profile's, where the quick search does not settle
+#' @param status Character vector by row of the quantity.
+#' @inheritParams likelihood_limits
+#' @inheritParams limit_space
+#' @return Double vector by element of `rows`.
+#' @noRd
+settled_limits <- function(fit, quantity, status, rows, side, fall) {
+  space <- remembered("limits", fit, 1L, function() limit_space(fit))
+  found <- likelihood_limits(space, quantity, rows, side, fall)
+  for (k in found$unsettled) {
+    path <- profile_path(profile_surface(fit), quantity, rows[[k]], status[[rows[[k]]]])
+    both <- c(found$limit[[k]], profile_limit(path, 2 * side - 3, 2 * fall[[k]]))
+    found$limit[[k]] <- range(both, na.rm = TRUE)[[side]]
+  }
+  found$limit
+}
+
 #' Where the search for limits starts, and the coordinates in which the likelihood is round
 #'
-#' Values on the boundary are brought back as far as costs little likelihood, so that they can move.
+#' Probabilities and standard deviations on the boundary are brought back as far as costs little likelihood,
+#' so that they can move.
 #' @param fit An ML fit.
 #' @return List of the `plan`, the `best` log-likelihood, and the engine's `origin`, `basis` and `stride`.
 #' @noRd
 limit_space <- function(fit) {
   plan <- fit_plan(fit)
-  origin <- fit_point(fit)
-  if (has_extremes(plan, origin)) {
-    pulled <- matrix(
-      vapply(c(4, 5, 6, 8, 10, 13), pull_inside, origin, plan = plan, coefficients = origin), length(origin)
-    )
-    cheap <- which(plan_loglik(plan, pulled)$loglik > fit$loglik - 0.3)
-    if (length(cheap) > 0L) origin <- pulled[, cheap[[1L]]]
+  origin <- unname(fit_point(fit))
+  first_cheap <- function(points) {
+    cheap <- plan_loglik(plan, points)$loglik > fit$loglik - 0.3
+    cbind(points, origin)[, which.max(c(cheap, TRUE))]
   }
-  c(list(plan = plan, best = fit$loglik, origin = unname(origin)), round_space(fit))
+  if (has_extremes(plan, origin)) {
+    pulled <- lapply(c(4, 5, 6, 8, 10, 13), pull_inside, plan = plan, coefficients = origin)
+    origin <- first_cheap(do.call(cbind, pulled))
+  }
+  lifted <- lift_spreads(plan, origin)
+  if (!identical(lifted, origin)) origin <- first_cheap(origin + (lifted - origin) %o% c(8, 4, 2, 1, 0.25))
+  c(list(plan = plan, best = fit$loglik, origin = origin), round_space(fit))
 }
 
 #' The farthest that some rows of a quantity go, within a fall of the log-likelihood
@@ -60,7 +80,8 @@ limit_space <- function(fit) {
 #' @param side Integer: 1 for the lower limits, 2 for the upper.
 #' @param fall Double vector by element of `rows`.
 #' @inheritParams summarise_quantity
-#' @return Double vector by element of `rows`.
+#' @return List of the `limit` by element of `rows`, and those that are `unsettled`: whose gradient still
+#'   turns, or has vanished.
 #' @noRd
 likelihood_limits <- function(space, quantity, rows, side, fall) {
   sign <- 2 * side - 3
@@ -69,8 +90,10 @@ likelihood_limits <- function(space, quantity, rows, side, fall) {
   followed <- lapply(rows, followed_quantity, quantity = quantity)
   heights <- Map(row_height, followed, rows, MoreArgs = list(space = space, at = space$origin))
   limit <- rep.int(NA_real_, length(rows))
-  open <- seq_along(rows)
+  turn <- rep.int(Inf, length(rows))
   for (round in 1:6) {
+    open <- which(turn > 0.05)
+    if (length(open) == 0L) break
     run <- call_engine(C_limits, with_families(space$plan), c(
       engine_args(threads, heights = lapply(heights[open], c, sign = sign), fall = fall[open]),
       space[c("best", "origin", "basis", "stride")]
@@ -81,17 +104,15 @@ likelihood_limits <- function(space, quantity, rows, side, fall) {
     limit[open] <- sign * pmax(
       sign * limit[open], sign * replace(own(quantity), reached, bound), na.rm = TRUE
     )
-    turned <- logical(length(open))
+    turn[open] <- 0
     for (k in which(!reached & !vapply(heights[open], `[[`, NA, "exact"))) {
       before <- heights[[open[[k]]]]$forms
       now <- row_height(followed[[open[[k]]]], rows[[open[[k]]]], space, points[, k])
-      turned[[k]] <- isTRUE(sum(abs((now$forms - before) * run$points[, k])) > 0.05)
+      turn[[open[[k]]]] <- sum(abs((now$forms - before) * run$points[, k]))
       heights[[open[[k]]]]$forms <- if (round == 1L) now$forms else (now$forms + before) / 2
     }
-    open <- open[turned]
-    if (length(open) == 0L) break
   }
-  limit
+  list(limit = limit, unsettled = which(turn > 0.05 | is.na(turn) & limit != bound))
 }
 
 #' What the engine follows for one row of a quantity: see src/tether.h

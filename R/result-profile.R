@@ -45,7 +45,7 @@ profile_interval <- function(fit, parameter = NULL, newdata = NULL, level = 0.95
 add_profile_limits <- function(summary, fit, quantity, level) {
   surface <- profile_surface(fit)
   cutoff <- fit$c_hat * stats::qchisq(level, 1)
-  free <- which(summary$status != "fixed" & !attr(summary, "judged")$predicted)
+  free <- which(summary$status == "boundary" | summary$status != "fixed" & !attr(summary, "judged")$predicted)
   for (row in free) {
     path <- profile_path(surface, quantity, row, summary$status[[row]])
     summary$lower[[row]] <- min(profile_limit(path, -1, cutoff), summary$estimate[[row]])

@@ -31,18 +31,29 @@ judge_quantity <- function(fit, quantity) {
   own <- if (is.null(quantity$inputs)) {
     near <- distance < boundary_distance
     pressed <- shape$flat | !(se < 30 * distance) | distance <= 0 | se == 0
-    list(boundary = near & pressed, open = FALSE, fixed = !near & rowSums(abs(slopes)) == 0)
+    still <- still_rows(fit, judged$gradient, slopes, !near & !quantity$fixed & is.null(quantity$block))
+    list(boundary = near & pressed | still$held, open = FALSE, fixed = still$fixed)
   } else {
     inherited_faults(fit, quantity)
   }
   boundary <- own$boundary | shape$held
   open <- shape$redundant | shape$flat & (!boundary | own$open)
-  if (!is.null(quantity$block)) {
-    open <- open | quantity$void(fit_point(fit))
-    own$fixed <- FALSE
-  }
+  if (!is.null(quantity$block)) open <- open | quantity$void(fit_point(fit))
   flags <- lapply(list(boundary, open, quantity$fixed | own$fixed), `%in%`, TRUE)
   list(status = do.call(status_of, flags), value = value, se = se, distance = distance, predicted = predicted)
+}
+
+#' Tell why some results have no slope at the estimates
+#' @param asked Logical vector by result: those to look at.
+#' @inheritParams undetermined
+#' @return List of logical vectors by result: `fixed` if it has none elsewhere either, and `held` if it has
+#'   lost its slope to other values that are on the boundary.
+#' @noRd
+still_rows <- function(fit, gradient, slopes, asked) {
+  size <- rowSums(abs(slopes))
+  still <- asked & size < 1e-6
+  usual <- if (any(still, na.rm = TRUE)) rowSums(abs(gradient(inner_point(fit_plan(fit))))) else size
+  list(fixed = still & size + usual == 0, held = still & size < 1e-6 * usual)
 }
 
 #' A user's function of parameters is as doubtful as the values that it depends on

@@ -6,7 +6,7 @@
 #' @param judged List from `judge_quantity()`.
 #' @return List by row of whether it is `weak`, and of its `overlap` with the prior or its `inflation`.
 #' @noRd
-measure_weakness <- function(fit, name, quantity, judged = judge_quantity(fit, quantity)) {
+measure_weakness <- function(fit, name, quantity, judged) {
   if (is_mcmc(fit)) {
     overlap <- rep.int(NA_real_, length(quantity$fixed))
     if (!all(quantity$fixed)) overlap[!quantity$fixed] <- prior_overlap(fit, name)$overlap

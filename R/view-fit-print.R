@@ -137,8 +137,7 @@ print.multievent_mcmc <- function(x, ...) {
 #' @param fit An MCMC fit.
 #' @noRd
 print_mcmc_header <- function(fit) {
-  fields <- fit_fields(fit, "mcmc")
-  settings <- fields$settings
+  settings <- fit_fields(fit, "mcmc")$settings
   print_fit_title(fit, if (settings$prior_only) "MCMC, from THE PRIOR ALONE" else "MCMC")
   say_line(length(fit), " chains of ", nrow(fit[[1L]]), " draws, after ", settings$warmup, " of warm-up")
   say_notes(retry_note(settings))
@@ -146,7 +145,7 @@ print_mcmc_header <- function(fit) {
   say_points(mcmc_problems(fit), "THESE DRAWS MAY MISLEAD")
   if (has_first_defaults(given_priors(fit))) say("The defaults of an earlier release apply: see priors()")
   if (!settings$prior_only) {
-    influence <- fields[["influence"]] %||% measure_influence(fit)
+    influence <- measure_influence(fit)
     say_notes(c(influence_notes(influence, "contradicts"), influence_notes(influence, "drives")))
     overlap <- prior_overlap(fit)
     weak <- rle(overlap$parameter[overlap$weak])

@@ -32,3 +32,11 @@ test_that("compare_models() takes its c-hat from a check of fit", {
   table <- compare_models(vole_fit(), yearly_vole_fit(), c_hat = check)
   expect_equal(table$QAIC, table$deviance / 1.6 + 2 * table$rank)
 })
+
+test_that("animals dropped for lack of a covariate stay out when drop1() takes that term away", {
+  data <- simulate(model_cjs(), parameters = list(phi = 0.7, p = 0.6), releases = rep(80, 5), seed = 1)
+  data$sex <- replace(rep_len(c("F", "M"), nrow(data)), 1:30, NA)
+  fit <- suppressMessages(fit_ml(model_cjs(phi ~ sex), data, starts = 1, missing = "drop"))
+  plain <- fit_ml(model_cjs(), data[-(1:30), ], starts = 1)
+  expect_equal(drop1(fit)$Deviance, c(deviance(fit), deviance(plain)))
+})

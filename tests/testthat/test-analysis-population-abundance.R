@@ -144,3 +144,10 @@ test_that("what cannot be counted is refused", {
   young <- simulate(hidden, parameters = list(phi = 0.8, p = 0.5), releases = rep(50, 5), seed = 1)
   expect_error(count(fit_ml(hidden, young, 1)), "cannot be counted", class = "multievent_error_formula")
 })
+
+test_that("a standard error that a few huge draws decide is not given", {
+  draws <- rbind(1:100, c(1:99, 1e12))
+  limits <- count_limits(draws, 0.5)
+  expect_equal(limits$se, c(sd(1:100), NA))
+  expect_equal(limits$upper, rep(quantile(1:100, 0.75, names = FALSE), 2))
+})

@@ -64,6 +64,34 @@ test_that("beside random effects, the limits of a probability near 1 lie on its 
   }
 })
 
+test_that("the limits of a mean over animals follow the likelihood, however little the data bound their spread", {
+  z <- seq(-7, 7, by = 0.02)
+  weight <- proportions(dnorm(z))
+  least_deviance <- function(data, mean) {
+    x <- as.matrix(data)
+    last <- max.col(x, "last")
+    span <- last - max.col(x, "first")
+    deviance <- function(p, sd) {
+      centre <- uniroot(function(a) sum(weight * plogis(a + sd * z)) - mean, c(-200, 200), tol = 1e-9)$root
+      phi <- plogis(centre + sd * z)
+      unseen <- matrix(1, length(z), ncol(x))
+      for (t in (ncol(x) - 1):1) unseen[, t] <- 1 - phi + phi * (1 - p) * unseen[, t + 1]
+      lived <- colSums(weight * outer(phi, span, `^`) * unseen[, last])
+      -2 * sum(data$freq * (log(lived) + (rowSums(x) - 1) * log(p) + (span - rowSums(x) + 1) * log(1 - p)))
+    }
+    min(vapply(c(0, 2^(-1:4)), function(sd) optimize(deviance, 0:1, sd = sd)$objective, 0))
+  }
+  # The standard deviation is estimated at 1.8 in the first study, and at 0 in the others.
+  for (seed in c(1, 5, 10)) {
+    data <- simulate(model_cjs(), parameters = list(phi = 0.8, p = 0.5), releases = rep(12, 4), seed = seed)
+    fit <- fit_ml(frail_model, data, starts = 1)
+    row <- estimates(fit, "phi", effects = "mean")
+    expect_within(least_deviance(data, row$lower) - deviance(fit), qchisq(0.95, 1), 0.1)
+    expect_lt(least_deviance(data, 0.9999) - deviance(fit), qchisq(0.95, 1))
+    expect_equal(row$upper, 1)
+  }
+})
+
 test_that("a standard deviation of 0 is on the boundary, and leaves the rest as they are without it", {
   withr::local_seed(1)
   plain <- varied_animals(model_cjs(), list(), seed = 3)

@@ -69,3 +69,17 @@ test_that("abundance has an interval where detection is on the boundary", {
   expect_equal(counted$lower, counted$caught)
   expect_equal(counted$upper, counted$caught / estimates(fit, "p")$lower, tolerance = 1e-3)
 })
+
+test_that("a population in which no animal seems missed is on the boundary, and not known exactly", {
+  lives <- outer(1:4, 1:4, function(first, last) first <= last)
+  x <- t(apply(which(lives, TRUE), 1, function(span) 1 * (1:4 >= span[[1]] & 1:4 <= span[[2]])))
+  fit <- fit_ml(model_jolly_seber(), as_histories(x, freq = rep(3, 10)), starts = 1)
+  # The superpopulation falls as detection rises, so their limits are met at nearly the same point.
+  held <- update(fit, fixed(p = estimates(fit, "p")$lower))
+  row <- estimates(fit, "superpopulation")
+  expect_equal(row$status, "boundary")
+  expect_equal(c(row$estimate, row$lower), c(30, 30), tolerance = 1e-6)
+  expect_within(row$upper, estimates(held, "superpopulation")$estimate, 0.05)
+  expect_gt(estimates(fit, "superpopulation", method = "profile")$upper, row$upper)
+  expect_equal(estimates(update(fit, fixed(p = 1)), "superpopulation")$status, "fixed")
+})
