@@ -73,34 +73,17 @@ check_index <- function(i, n, names, what) {
   }
   if (is.character(i)) {
     if (!all(i %in% names)) abort("argument", "There is no ", what, " `", setdiff(i, names)[[1L]], "`.")
-    at <- if (anyDuplicated(names)) {
-      unlist(split(seq_len(n), factor(names, unique(i)))[i])
-    } else {
-      match(i, names)
-    }
-  } else {
-    at <- seq_len(n)[check_positions(i, n, what)]
-  }
-  if (length(at) == 0L) abort("data", "No ", what, " is selected.")
-  unname(at)
-}
-
-#' @param i Numbers or flags, none missing.
-#' @param n Integer: how many things there are.
-#' @param what String: what they are.
-#' @return `i`.
-#' @noRd
-check_positions <- function(i, n, what) {
-  if (is.logical(i)) {
-    if (!length(i) %in% c(1L, n)) {
-      abort("argument", "There are ", length(i), " flags for ", count_of(n, what), ".")
-    }
+    i <- if (anyDuplicated(names)) unlist(split(seq_len(n), factor(names, unique(i)))[i]) else match(i, names)
+  } else if (is.logical(i)) {
+    flags <- length(i)
+    if (!flags %in% c(1L, n)) abort("argument", "There are ", flags, " flags for ", count_of(n, what), ".")
   } else if (!is.numeric(i) || any(abs(i) > n, !is_whole(i), any(i < 0) & any(i > 0))) {
-    abort(
-      "argument", "Numbers of ", what, "s must be whole, from 1 to ", n, ", or all negative. Quote a label."
-    )
+    rule <- paste0("whole, from 1 to ", n, ", or all negative")
+    abort("argument", "Numbers of ", what, "s must be ", rule, ". Quote a label.")
   }
-  i
+  at <- seq_len(n)[i]
+  if (length(at) == 0L) abort("data", "No ", what, " is selected.")
+  at
 }
 
 #' @param data Histories.
@@ -166,26 +149,20 @@ as.matrix.histories <- function(x, ...) {
 #' @return Histories.
 #' @noRd
 settle_unseen <- function(data, drop, place) {
-  events <- data$events
-  totals <- .rowSums(events, nrow(events), ncol(events), na.rm = TRUE)
-  if (min(totals) > 0) {
-    return(data)
-  }
+  totals <- rowSums(data$events, na.rm = TRUE)
   if (max(totals) == 0) abort("data", "No animal was ever seen: every event is 0 or not sampled.")
   unseen <- which(totals == 0 & (drop | data$freq > 0))
   if (length(unseen) == 0L) {
     return(data)
   }
+  first <- place(unseen[[1L]])
   if (!drop) {
     abort(
-      "data", "The history of ", place(unseen[[1L]]), " holds no encounter",
+      "data", "The history of ", first, " holds no encounter",
       if (length(unseen) > 1L) paste0(", like ", length(unseen) - 1L, " more"),
       ". An animal must be seen at least once: use `drop_unseen = TRUE` to leave such records out."
     )
   }
-  inform_data(
-    "Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", place(unseen[[1L]]),
-    "."
-  )
+  inform_data("Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", first, ".")
   histories_rows(data, which(totals > 0))
 }

@@ -9,9 +9,7 @@ reserved_covariates <- c(
 #' @return Named list of columns.
 #' @noRd
 covariate_columns <- function(x, name) {
-  if (is.null(x)) {
-    return(list())
-  }
+  x <- x %||% list()
   given <- names(x)
   if (!is.list(x) || length(given) != length(x) || anyNA(given) || !all(nzchar(given))) {
     abort("argument", "`", name, "` must be a data frame or a list, with a name for every covariate.")
@@ -94,12 +92,9 @@ add_covariates <- function(data, animals = NULL, occasions = NULL, varying = NUL
   varying <- Map(by_row_names, varying, names(varying), "animals", list(data), list(key))
   varying <- covariate_columns(c(varying, animals[wide]), "varying")
   varying <- Map(by_column_names, varying, names(varying), list(data), list(key))
-  data$animals <- covariate_frame(
-    merge_columns(data$animals, animals[!wide], check_covariate, n, "records"), n
-  )
-  data$occasions <- covariate_frame(
-    merge_columns(data$occasions, occasions, check_covariate, k, "occasions"), k
-  )
+  merged <- function(old, new, n, unit) covariate_frame(merge_columns(old, new, check_covariate, n, unit), n)
+  data$animals <- merged(data$animals, animals[!wide], n, "records")
+  data$occasions <- merged(data$occasions, occasions, k, "occasions")
   data$varying <- merge_columns(data$varying, varying, check_varying, n, k)
   check_covariate_names(c(names(data$animals), names(data$occasions), names(data$varying)))
   data
@@ -112,9 +107,7 @@ add_covariates <- function(data, animals = NULL, occasions = NULL, varying = NUL
 #' @noRd
 merge_columns <- function(old, new, check, ...) {
   old <- as.list(old)
-  for (name in names(new)) {
-    old[[name]] <- if (!is.null(new[[name]])) check(new[[name]], name, ...)
-  }
+  for (name in names(new)) old[[name]] <- if (!is.null(new[[name]])) check(new[[name]], name, ...)
   if (length(old) == 0L) list() else old
 }
 
@@ -122,14 +115,12 @@ merge_columns <- function(old, new, check, ...) {
 #' @param names Character vector: all the covariates.
 #' @noRd
 check_covariate_names <- function(names) {
-  taken <- names[names %in% reserved_covariates]
-  if (length(taken) > 0L) {
+  taken <- Find(function(name) name %in% reserved_covariates, names)
+  if (!is.null(taken)) {
     abort(
-      "data", "A covariate cannot be named `", taken[[1L]], "`: formulas use that name. Rename it.",
-      if (lower_case(taken[[1L]]) == "age") {
-        " If it is the age at first capture, give it as the argument `age`."
-      },
-      if (taken[[1L]] == "animal") " If it names the animals, give it as the argument `id`."
+      "data", "A covariate cannot be named `", taken, "`: formulas use that name. Rename it.",
+      if (lower_case(taken) == "age") " If it is the age at first capture, give it as the argument `age`.",
+      if (taken == "animal") " If it names the animals, give it as the argument `id`."
     )
   }
   if (anyDuplicated(names)) {

@@ -69,6 +69,7 @@ dates_in_order <- function(parts, order) {
 #'   vector, `TRUE` where the order is in doubt.
 #' @noRd
 parse_dates <- function(text, order = NULL) {
+  if (identical(order, "excel")) order <- NULL
   parts <- date_parts(text)
   readings <- lapply(c(ymd = "ymd", dmy = "dmy", mdy = "mdy"), dates_in_order, parts = parts)
   named <- grepl("^[^0-9]", parts[, 1L]) | grepl("^[^0-9]", parts[, 2L])
@@ -87,3 +88,10 @@ parse_dates <- function(text, order = NULL) {
 #' @return `Date` vector of whole days, as the clock of `x` shows them.
 #' @noRd
 as_day <- function(x) if (inherits(x, "Date")) .Date(floor(unclass(x))) else as.Date(as.POSIXlt(x))
+
+#' Read dates that are written as year, month and day
+#' @param text Character vector.
+#' @param pattern Regular expression that they must match, since `as.Date()` lets much else through.
+#' @return `Date` vector, `NA` where there is none.
+#' @noRd
+iso_dates <- function(text, pattern) as.Date(ifelse(grepl(pattern, text), text, NA), "%Y-%m-%d")

@@ -58,10 +58,7 @@ has_last_checks_only <- function(fates) any(fates$gap_dead) && !any(fates$gap_al
 #' @inheritParams record_fates
 #' @noRd
 check_visits_known <- function(data, dead) {
-  if (!any(dead) || !anyNA(data$events)) {
-    return(invisible())
-  }
-  fates <- lapply(record_fates(data, dead), `[`, data$freq > 0)
+  fates <- if (any(dead) && anyNA(data$events)) lapply(record_fates(data, dead), `[`, data$freq > 0)
   if (has_last_checks_only(fates) && !any(fates$vanished)) {
     abort(
       "data", "This needs the day of every visit. These data give only the two visits around each failure, ",

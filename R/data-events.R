@@ -25,11 +25,8 @@ check_histories_size <- function(n, k) {
 #' @noRd
 abort_event <- function(x, bad, place, rule) {
   cells <- arrayInd(which(bad), dim(x))
-  cell <- cells[which.min(cells[, 1L]), ]
-  abort(
-    "data", "The event of ", place(cell[[1L]]), " at occasion ", cell[[2L]], " is `",
-    x[cell[[1L]], cell[[2L]]], "`. ", rule
-  )
+  cell <- cells[which.min(cells[, 1L]), , drop = FALSE]
+  abort("data", "The event of ", place(cell[1L]), " at occasion ", cell[2L], " is `", x[cell], "`. ", rule)
 }
 
 #' @param x Matrix of numbers, flags or text.
@@ -60,24 +57,19 @@ code_event_matrix <- function(x, place) {
 #' @noRd
 is_whole <- function(x) !is.double(x) || all(x == trunc(x), na.rm = TRUE)
 
-#' @param x Character matrix.
-#' @param place Function from a row to its name in a message.
+#' Code a matrix of text
+#' @inheritParams code_event_matrix
 #' @return Coded events.
 #' @noRd
 code_event_text <- function(x, place) {
   distinct <- unique(as.vector(x))
+  at <- array(match(x, distinct), dim(x))
   text <- clean_event_labels(distinct)
-  if (any(text == "", na.rm = TRUE)) {
-    abort_event(x, x %in% distinct[text %in% ""], place, "Write 0 for not seen, and `.` for not sampled.")
-  }
+  blank <- text %in% ""
+  if (any(blank)) abort_event(x, blank[at], place, "Write 0 for not seen, and `.` for not sampled.")
   number <- grepl("^[-+]?[0-9]*[.,]?[0-9]+$", text) & grepl("[^0-9]", text)
-  if (any(number)) {
-    abort_event(x, x %in% distinct[number], place, "Events are whole numbers from 0, or text.")
-  }
-  labels <- order_event_labels(text)
-  events <- (match(text, labels) - 1L)[match(x, distinct)]
-  dim(events) <- dim(x)
-  list(events = events, event_labels = labels)
+  if (any(number)) abort_event(x, number[at], place, "Events are whole numbers from 0, or text.")
+  coded_events(at, text)
 }
 
 #' Give each event one spelling: ` 01` and `1.0` are `1`
@@ -107,6 +99,16 @@ order_event_labels <- function(labels) {
   c(numbers, sort(labels[!is_digits], method = "radix"))
 }
 
+#' Code events that are given as positions in a list of spellings
+#' @param at Integer matrix, `NA` where not sampled.
+#' @param text Character vector of clean labels, maybe with repeats and `NA`.
+#' @return Coded events.
+#' @noRd
+coded_events <- function(at, text) {
+  labels <- order_event_labels(text)
+  list(events = `dim<-`((match(text, labels) - 1L)[at], dim(at)), event_labels = labels)
+}
+
 #' @param x Character vector of histories, one character per occasion.
 #' @param place Function from a row to its name in a message.
 #' @return Coded events.
@@ -126,18 +128,14 @@ code_event_strings <- function(x, place) {
   # Each string is written with a zero at its end; those fill the last column.
   bytes <- t(`dim<-`(writeBin(x, raw()), c(k + 1L, length(x))))
   length(bytes) <- length(x) * k
+  dim(bytes) <- c(length(x), k)
   if (length(lettered) > 0L) {
-    events <- as.integer(bytes)
-    present <- which(tabulate(events, 127L) > 0L)
-    text <- clean_event_labels(intToUtf8(present, multiple = TRUE))
-    labels <- order_event_labels(text)
-    events <- replace(integer(127L), present, match(text, labels) - 1L)[events]
-  } else {
-    events <- as.integer(bytes) - utf8ToInt("0")
-    labels <- as.character(0:max(events))
+    at <- `dim<-`(as.integer(bytes), dim(bytes))
+    text <- replace(intToUtf8(1:127, multiple = TRUE), tabulate(at, 127L) == 0L, "0")
+    return(coded_events(at, clean_event_labels(text)))
   }
-  dim(events) <- c(length(x), k)
-  list(events = events, event_labels = labels)
+  events <- `dim<-`(as.integer(bytes) - utf8ToInt("0"), dim(bytes))
+  list(events = events, event_labels = as.character(0:max(events)))
 }
 
 #' Code histories that hold spaces or commas; refuse other signs
@@ -155,10 +153,8 @@ code_odd_strings <- function(x, odd, place) {
     )
   }
   x <- trimws(x)
-  if (!any(grepl("[,\t ]", x))) {
-    return(code_event_strings(x, place))
-  }
-  code_event_lists(x, "[\t ]*,[\t ]*|[\t ]+", place)
+  apart <- any(grepl("[,\t ]", x))
+  if (apart) code_event_lists(x, "[\t ]*,[\t ]*|[\t ]+", place) else code_event_strings(x, place)
 }
 
 #' Code histories whose events are set apart
@@ -224,33 +220,19 @@ shorten <- function(x, most = 70L) {
 }
 
 #' Rename or merge events
-#' @param coded Coded events.
+#' @param coded Coded events, or histories.
 #' @param recode Named vector: its names are present labels, its values new ones.
-#' @return Coded events.
+#' @return `coded`, with other events.
 #' @noRd
 recode_events <- function(coded, recode) {
-  text <- recode_labels(coded$event_labels, recode)
-  labels <- order_event_labels(text)
-  coded$events[] <- (match(text, labels) - 1L)[coded$events + 1L]
-  coded$event_labels <- labels
-  coded
-}
-
-#' @param labels Character vector.
-#' @param recode Named vector: its names are present labels, its values new ones.
-#' @return `labels`, with the new values.
-#' @noRd
-recode_labels <- function(labels, recode) {
-  from <- names(recode)
-  if (!is.atomic(recode) || is.null(from) || anyDuplicated(from) || any(recode %in% "")) {
+  if (!is.atomic(recode) || is.null(names(recode)) || anyDuplicated(names(recode)) || any(recode %in% "")) {
     abort("argument", "`recode` must be a vector with distinct names, such as c(alive = 1, shot = 2).")
   }
-  at <- match(labels, from)
-  if (all(is.na(at))) {
-    abort("argument", "`recode` names none of the events, which are ", listed(unique(labels)), ".")
-  }
-  labels[!is.na(at)] <- clean_event_labels(as.character(recode))[at[!is.na(at)]]
-  labels
+  labels <- coded$event_labels
+  at <- match(labels, names(recode))
+  if (all(is.na(at))) abort("argument", "`recode` names none of the events, which are ", listed(labels), ".")
+  text <- ifelse(is.na(at), labels, clean_event_labels(as.character(recode))[at])
+  replace(coded, c("events", "event_labels"), coded_events(coded$events + 1L, text))
 }
 
 #' @param events Integer matrix of codes.
@@ -258,7 +240,7 @@ recode_labels <- function(labels, recode) {
 #' @return Character vector: a history per row, with commas if an event has several characters.
 #' @noRd
 history_strings <- function(events, labels) {
-  cells <- event_cells(list(events = events), labels, ".")
+  cells <- event_cells(events, labels, ".")
   do.call(paste, c(cells, sep = if (all(grepl("^[0-9A-Za-z]$", labels))) "" else ","))
 }
 
@@ -275,14 +257,12 @@ encounter_span <- function(events) {
   list(first = first, last = last)
 }
 
-#' @param data Histories.
+#' Spell out events, occasion by occasion
+#' @param events Integer matrix of codes.
 #' @param codes Character vector: how each event is written.
 #' @param unsampled String: how "not sampled" is.
-#' @return List of character vectors, one per occasion.
+#' @return List of character vectors.
 #' @noRd
-event_cells <- function(data, codes, unsampled) {
-  lapply(seq_len(ncol(data$events)), function(j) {
-    cells <- codes[data$events[, j] + 1L]
-    replace(cells, is.na(cells), unsampled)
-  })
+event_cells <- function(events, codes, unsampled) {
+  lapply(seq_len(ncol(events)), function(j) replace(codes[events[, j] + 1L], is.na(events[, j]), unsampled))
 }

@@ -130,15 +130,8 @@ is_frame_of <- function(x, n) {
 #' @return Flag: a named list of matrices of that shape?
 #' @noRd
 is_matrix_list <- function(x, shape) {
-  if (!is.list(x) || length(names(x)) != length(x)) {
-    return(FALSE)
-  }
-  for (m in x) {
-    if (!is.atomic(m) || !identical(dim(m), shape)) {
-      return(FALSE)
-    }
-  }
-  TRUE
+  is_shaped <- function(m) is.atomic(m) && identical(dim(m), shape)
+  is.list(x) && length(names(x)) == length(x) && all(vapply(x, is_shaped, NA))
 }
 
 #' Name records in a message
@@ -148,10 +141,7 @@ is_matrix_list <- function(x, shape) {
 #' @noRd
 record_name <- function(data, i) {
   row <- sprintf("%.0f", as.double(i))
-  id <- data[["id"]][i]
-  if (is.null(id)) {
-    return(paste("animal", row))
-  }
+  id <- data[["id"]][i] %||% rep(NA, length(i))
   ifelse(is.na(id), paste("animal", row), paste0("animal `", id, "` (row ", row, ")"))
 }
 
@@ -177,13 +167,7 @@ histories_rows <- function(data, i) {
 expand_histories <- function(data) {
   freq <- data$freq
   if (any(freq != 1)) {
-    i <- which(freq != round(freq))[1L]
-    if (!is.na(i)) {
-      abort(
-        "data", "This needs one record per animal, but ", record_name(data, i),
-        " has the fractional frequency ", freq[[i]], "."
-      )
-    }
+    check_whole_animals(data)
     if (sum(freq) == 0) abort("data", "There are no animals: every frequency is 0.")
     if (sum(freq) * ncol(data$events) > .Machine$integer.max) {
       abort("limit", "This needs one record per animal, and ", sum(freq), " animals are too many.")
@@ -194,4 +178,15 @@ expand_histories <- function(data) {
   if (anyNA(data$id)) data$id[is.na(data$id)] <- as.character(which(is.na(data$id)))
   if (anyDuplicated(data$id)) data$id <- make.unique(data$id, sep = "_")
   data
+}
+
+#' Refuse fractional frequencies
+#' @param data Histories.
+#' @noRd
+check_whole_animals <- function(data) {
+  i <- which(data$freq != round(data$freq))[1L]
+  if (!is.na(i)) {
+    found <- paste(record_name(data, i), "has the fractional frequency", data$freq[[i]])
+    abort("data", "This needs whole animals, but ", found, ".")
+  }
 }

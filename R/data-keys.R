@@ -16,9 +16,7 @@ joined_columns <- function(x, argument, data, key) {
   link <- find_link(x, argument, data, key)
   if (is.null(link)) {
     if (is.null(key)) warn_of_unused_keys(columns, argument, data)
-    return(lapply(stats::setNames(nm = names(columns)), function(name) {
-      by_row_names(columns[[name]], name, argument, data, key)
-    }))
+    return(Map(by_row_names, columns, names(columns), argument, list(data), list(key)))
   }
   rows <- linked_rows(link, argument)
   if (link$name %in% reserved_covariates) columns[[link$name]] <- NULL
@@ -193,13 +191,10 @@ key_text <- function(x, dates = FALSE) {
 #' @return Flag.
 #' @noRd
 is_credible <- function(link, argument) {
-  if (link$share == 0) {
+  if (link$share == 0 || (link$fits && is_in_place(link, argument))) {
     return(FALSE)
   }
   values <- link$values[!is.na(link$values)]
-  if (link$fits && is_in_place(link, argument)) {
-    return(FALSE)
-  }
   distinct <- length(unique(values))
   found <- sum(unique(values) %in% link$own)
   most <- found > max(1, min(distinct, length(unique(link$own))) / 2)
@@ -262,11 +257,9 @@ linked_rows <- function(link, argument) {
 #' @noRd
 warn_of_unused_keys <- function(columns, argument, data) {
   own <- if (argument == "animals") data$id else data$labels
-  if (is.null(own) || length(columns) < 2L) {
-    return(invisible())
+  suspect <- if (!is.null(own) && length(columns) > 1L) {
+    mapply(seems_key, columns, is_meant_as_key(columns, argument), list(own), argument)
   }
-  named <- is_meant_as_key(columns, argument)
-  suspect <- unlist(Map(seems_key, columns, named, list(own), argument))
   if (any(suspect)) {
     name <- names(columns)[suspect][[1L]]
     warn(

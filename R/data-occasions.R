@@ -2,36 +2,28 @@
 
 #' The years that column names hold, such as `1982` or `year_1981`
 #' @param names Character vector.
-#' @return Double vector, `NA` where a name holds no year, or several.
+#' @return Double vector, `NA` where a name holds none.
 #' @noRd
 years_in_names <- function(names) {
-  year <- "(?<![0-9])(?:1[6-9]|2[0-2])[0-9]{2}(?![0-9])"
-  at <- regexpr(year, names, perl = TRUE)
-  years <- rep(NA_real_, length(names))
-  found <- which(at > 0L)
-  years[found] <- as.double(substr(names[found], at[found], at[found] + 3L))
-  years
+  at <- regexpr("(?<![0-9])(?:1[6-9]|2[0-2])[0-9]{2}(?![0-9])", names, perl = TRUE)
+  as.double(substr(names, at, at + attr(at, "match.length") - 1L))
 }
 
+#' The times of a matrix's columns: the years in their names if those increase, or else 1 to `k`
 #' @param names Character vector of column names, or `NULL`.
 #' @param k Integer: the number of occasions.
-#' @return Double vector: the years in the names if they increase, else 1 to `k`.
+#' @return Double vector.
 #' @noRd
 default_times <- function(names, k) {
-  if (length(names) == k) {
-    years <- years_in_names(names)
-    if (is_increasing(years, k)) {
-      return(years)
-    }
-    if (!anyNA(years) && is.unsorted(years)) {
-      i <- which(diff(years) < 0)[[1L]]
-      warn(
-        "data", "The column `", names[[i + 1L]], "` comes after `", names[[i]], "`. Occasions are taken in ",
-        "the order of the columns, and numbered from 1. Reorder the columns, or give `times`."
-      )
-    }
+  years <- if (!is.null(names)) years_in_names(names)
+  if (!anyNA(years) && is.unsorted(years)) {
+    i <- which(diff(years) < 0)[[1L]]
+    warn(
+      "data", "The column `", names[[i + 1L]], "` comes after `", names[[i]], "`. Occasions are taken in ",
+      "the order of the columns, and numbered from 1. Reorder the columns, or give `times`."
+    )
   }
-  as.double(seq_len(k))
+  if (is_increasing(years, k)) years else as.double(seq_len(k))
 }
 
 #' @param times The argument: numbers or dates.
@@ -42,8 +34,7 @@ default_times <- function(names, k) {
 #' @noRd
 check_times <- function(times, k, unit = "year", sessions = FALSE) {
   given <- times
-  dated <- is_date(times)
-  if (dated) times <- as.double(as.POSIXct(times))
+  if (is_date(times)) times <- as.double(as.POSIXct(times))
   if (!is.numeric(times) || !all(is.finite(times))) {
     abort("argument", "`times` must be finite numbers or dates.")
   }
@@ -53,7 +44,7 @@ check_times <- function(times, k, unit = "year", sessions = FALSE) {
       if (length(times) == k - 1L) " From the lengths of the intervals, use cumsum(c(0, intervals))."
     )
   }
-  times <- if (dated) count_dates(given, unit) else as.double(times)
+  times <- if (is_date(given)) count_dates(given, unit) else as.double(times)
   i <- which(diff(times) < 0 | (!sessions & diff(times) == 0))[1L]
   if (!is.na(i)) {
     abort(
@@ -100,20 +91,12 @@ default_labels <- function(times) {
     alone <- max(session) == 1L && !is_date(times)
     return(paste0(if (!alone) paste0(default_labels(unique(times))[session], "_"), within))
   }
-  if (is_date(times)) {
-    labels <- format(times)
-    if (!anyDuplicated(labels)) {
-      return(labels)
-    }
-    times <- decimal_years(times)
-  }
+  numbers <- if (is_date(times)) decimal_years(times) else times
+  labels <- if (is_date(times)) format(times) else sprintf("%.15g", round(times, 3L))
   for (digits in c(3L, 6L, 9L)) {
-    labels <- sprintf("%.15g", round(times, digits))
-    if (!anyDuplicated.default(labels)) {
-      return(labels)
-    }
+    if (anyDuplicated.default(labels)) labels <- sprintf("%.15g", round(numbers, digits))
   }
-  sprintf("%.17g", times)
+  if (anyDuplicated.default(labels)) sprintf("%.17g", numbers) else labels
 }
 
 #' @param labels The argument.

@@ -22,15 +22,11 @@ record_groups <- function(data, by) {
   if (length(by) == 0L) {
     return(factor(rep.int("all", length(data$freq))))
   }
-  for (name in by) {
-    absent <- which(is.na(data$animals[[name]]) & data$freq > 0)
-    if (length(absent) > 0L) {
-      abort(
-        "covariate", "`by` uses `", name, "`, which is missing for ", record_name(data, absent[[1L]]), "."
-      )
-    }
-  }
   columns <- lapply(by, function(name) {
+    i <- which(is.na(data$animals[[name]]) & data$freq > 0)[1L]
+    if (!is.na(i)) {
+      abort("covariate", "`by` uses `", name, "`, which is missing for ", record_name(data, i), ".")
+    }
     column <- factor(data$animals[[name]])
     `levels<-`(column, paste(name, levels(column)))
   })
@@ -151,16 +147,4 @@ release_ages <- function(sample, releases) {
   first <- releases$t[releases$new][cumsum(releases$new)]
   age <- sample$age[releases$h] + abs(sample$times[releases$t] - sample$times[first])
   findInterval(round(age, time_digits(sort.int(sample$times))), sample$ages)
-}
-
-#' @param data Histories.
-#' @noRd
-check_whole_animals <- function(data) {
-  i <- which(data$freq != round(data$freq))[1L]
-  if (!is.na(i)) {
-    abort(
-      "data", "This needs whole animals, but ", record_name(data, i), " has the frequency ", data$freq[[i]],
-      "."
-    )
-  }
 }

@@ -82,11 +82,9 @@ decimal_years <- function(x) {
 #' @noRd
 occasion_dates <- function(data) {
   unit <- time_unit(data)
-  dates <- as.Date(ifelse(grepl("^\\d{4}-\\d\\d-\\d\\d(_\\d+)?$", data$labels), data$labels, NA), "%Y-%m-%d")
-  if (is.na(unit) || anyNA(dates)) {
-    return(NULL)
-  }
-  if (all(abs(count_dates(dates, unit) - data$times) * unit_days[[unit]] < 2)) dates
+  dates <- iso_dates(data$labels, "^\\d{4}-\\d\\d-\\d\\d(_\\d+)?$")
+  known <- !is.na(unit) && !anyNA(dates)
+  if (known && all(abs(count_dates(dates, unit) - data$times) * unit_days[[unit]] < 2)) dates
 }
 
 #' Convert times and ages to another unit; if theirs is not known, only name it

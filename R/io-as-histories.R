@@ -128,21 +128,15 @@ as_histories <- function(x, freq = NULL, animals = NULL, occasions = NULL, times
                          drop_unseen = FALSE, unit = NULL, gaps = NULL, key = NULL, intervals = NULL,
                          time.intervals = NULL) { # nolint: object_name_linter.
   intervals <- either_intervals(intervals, time.intervals)
+  given <- mget(history_options)
   if (needs_reading(x, ...length() > 0L)) {
-    given <- mget(c("freq", "age", "varying", "id", "removed", amending_options))
-    return(with_frames(x, given, ..., use = table_histories))
+    return(with_frames(x, check_read_options(c(given, list(...))), table_histories))
   }
   check_no_dots(...)
-  if (is.null(id) && is.matrix(x)) id <- dimnames(x)[[1L]]
+  if (is.null(id) && is.matrix(x)) given$id <- id <- rownames(x)
   place <- function(i) record_name(list(id = if (is.atomic(id) && length(id) >= i) id), i)
-  named_times <- is.null(times %||% intervals)
-  data <- if (inherits(x, "histories")) check_histories(x) else start_histories(x, place, named_times)
-  amend_histories(
-    data,
-    freq = freq, animals = animals, occasions = occasions, times = times, age = age, varying = varying,
-    id = id, removed = removed, labels = labels, recode = recode, drop_unseen = drop_unseen, unit = unit,
-    gaps = gaps, key = key, intervals = intervals
-  )
+  data <- if (inherits(x, "histories")) check_histories(x) else start_histories(x, place, !has_times(given))
+  amend_histories(data, given)
 }
 
 #' Must data in R go through the reader, rather than be taken as events?
@@ -164,7 +158,7 @@ needs_reading <- function(x, described) {
 #' @param named_times Flag: take the times from the column names?
 #' @return Histories with default fields, not yet checked for records never seen.
 #' @noRd
-start_histories <- function(x, place, named_times = TRUE) {
+start_histories <- function(x, place, named_times) {
   if (is.matrix(x)) {
     return(plain_histories(code_event_matrix(x, place), if (named_times) dimnames(x)[[2L]]))
   }
@@ -194,35 +188,34 @@ plain_histories <- function(coded, names = NULL) {
 
 #' Apply the arguments of `as_histories()`, and check the result
 #' @param data Histories.
-#' @inheritParams as_histories
+#' @param given Named list: `drop_unseen`, and any others of `history_options`.
 #' @param place Function from a row to its name in a message, or `NULL`.
 #' @return Histories.
 #' @noRd
-amend_histories <- function(data, freq = NULL, animals = NULL, occasions = NULL, times = NULL, age = NULL,
-                            varying = NULL, id = NULL, removed = NULL, labels = NULL, recode = NULL,
-                            drop_unseen = FALSE, unit = NULL, gaps = NULL, key = NULL, intervals = NULL,
-                            place = NULL) {
-  check_key(key, animals, occasions)
-  if (!is.null(id)) data$id <- check_ids(id, nrow(data$events))
+amend_histories <- function(data, given, place = NULL) {
+  key <- given$key
+  check_key(key, given$animals, given$occasions)
   place <- place %||% function(i) record_name(data, i)
-  if (!is.null(recode)) data <- recode_events(data, recode)
-  data <- set_frequencies(data, freq, removed, place)
-  if (!is.null(intervals)) {
-    if (!is.null(times)) abort("argument", "Give `times` or `intervals`, not both.")
-    times <- times_of_intervals(intervals, data)
+  if (!is.null(given$id)) data$id <- check_ids(given$id, nrow(data))
+  if (!is.null(given$recode)) data <- recode_events(data, given$recode)
+  data <- set_frequencies(data, given$freq, given$removed, place)
+  if (!is.null(given$intervals)) {
+    if (!is.null(given$times)) abort("argument", "Give `times` or `intervals`, not both.")
+    given$times <- times_of_intervals(given$intervals, data)
   }
-  data <- set_times(data, times, labels, unit)
-  if (!is.null(age)) data$age <- check_ages(age, nrow(data$events), place)
+  data <- set_times(data, given$times, given$labels, given$unit)
+  if (!is.null(given$age)) data$age <- check_record_numbers(given$age, "age", nrow(data), place, min = 0)
   # A table with a key has rows for the occasions that fill the gaps too.
-  after_gaps <- !is.null(gaps) && !is.null(find_link(occasions, "occasions", data, key))
-  if (!is.null(animals) || !is.null(occasions) || !is.null(varying)) {
-    data <- add_covariates(data, animals, if (!after_gaps) occasions, varying, key)
+  after_gaps <- !is.null(given$gaps) && !is.null(find_link(given$occasions, "occasions", data, key))
+  if (!is.null(given$animals %||% given$occasions %||% given$varying)) {
+    data <- add_covariates(data, given$animals, if (!after_gaps) given$occasions, given$varying, key)
   }
-  data <- settle_unseen(data, check_flag(drop_unseen, "drop_unseen"), place)
-  if (!is.null(gaps)) data <- settle_gaps(data, gaps)
-  if (after_gaps) add_covariates(data, occasions = occasions, key = key) else data
+  data <- settle_unseen(data, check_flag(given$drop_unseen, "drop_unseen"), place)
+  if (!is.null(given$gaps)) data <- settle_gaps(data, given$gaps)
+  if (after_gaps) add_covariates(data, occasions = given$occasions, key = key) else data
 }
 
+#' Check the names of the records
 #' @param id The argument.
 #' @param n Integer: the number of records.
 #' @return Character vector.
@@ -234,37 +227,27 @@ check_ids <- function(id, n) {
   plain_text(id)
 }
 
-#' @param x The argument: one number, or one per record.
+#' Check an argument that is one number, or one for each record
+#' @param x The argument.
 #' @param name String: its name.
 #' @param n Integer: the number of records.
 #' @param place Function from a row to its name in a message.
+#' @param min Number: the least that it may be.
 #' @return Double vector of length `n`.
 #' @noRd
-check_record_numbers <- function(x, name, n, place) {
+check_record_numbers <- function(x, name, n, place, min = -Inf) {
   if (!is.numeric(x) || !length(x) %in% c(1L, n)) {
     abort("argument", "`", name, "` must be one number, or one for each of the ", n, " records.")
   }
-  if (!all(is.finite(x))) {
-    i <- which(!is.finite(x))[[1L]]
-    abort("data", "The `", name, "` of ", place(i), " is ", x[[i]], "; it must be a finite number.")
+  i <- which(!is.finite(x) | x < min)[1L]
+  if (!is.na(i)) {
+    rule <- if (is.finite(x[[i]])) paste(min, "or more") else "a finite number"
+    abort("data", "The `", name, "` of ", place(i), " is ", x[[i]], "; it must be ", rule, ".")
   }
   rep_len(as.double(x), n)
 }
 
-#' @param age The argument.
-#' @param n Integer: the number of records.
-#' @param place Function from a row to its name in a message.
-#' @return Double vector of length `n`.
-#' @noRd
-check_ages <- function(age, n, place) {
-  age <- check_record_numbers(age, "age", n, place)
-  if (min(age) < 0) {
-    i <- which(age < 0)[[1L]]
-    abort("data", "The `age` of ", place(i), " is ", age[[i]], "; it must be 0 or more.")
-  }
-  age
-}
-
+#' Set how many animals each record has, and whether they were removed
 #' @param data Histories.
 #' @param freq,removed The arguments, or `NULL`.
 #' @param place Function from a row to its name in a message.

@@ -13,6 +13,7 @@
 #                   of occasions or of groups, its `values` as text
 
 notes_version <- 1L
+notes_keys <- c("version", "times", "labels", "events", "codes", "has", "pairs")
 notes_prefix <- "multievent: "
 notes_column <- "multievent_notes"
 
@@ -22,27 +23,19 @@ notes_column <- "multievent_notes"
 #' @return Character vector.
 #' @noRd
 percent_encode <- function(x, unsafe) {
-  x <- valid_text(x)
-  at <- which(grepl(unsafe, x, perl = TRUE))
-  found <- gregexpr(unsafe, x[at], perl = TRUE)
-  regmatches(x[at], found) <- lapply(regmatches(x[at], found), function(characters) {
-    vapply(characters, function(one) paste0("%", upper_case(charToRaw(one)), collapse = ""), "")
-  })
-  x
+  replace_matches(valid_text(x), unsafe, function(one) paste0("%", upper_case(charToRaw(one)), collapse = ""))
 }
 
+#' Replace each match of a pattern by what a function makes of it
 #' @param x Character vector.
-#' @return `x` with the work of `percent_encode()` undone.
+#' @param pattern Regular expression.
+#' @param f Function from a string to a string.
+#' @return Character vector.
 #' @noRd
-percent_decode <- function(x) {
-  pattern <- "(%(?!00)[0-9A-F]{2})+"
+replace_matches <- function(x, pattern, f) {
   at <- which(grepl(pattern, x, perl = TRUE))
   found <- gregexpr(pattern, x[at], perl = TRUE)
-  regmatches(x[at], found) <- lapply(regmatches(x[at], found), function(runs) {
-    vapply(strsplit(substring(runs, 2L), "%", fixed = TRUE), function(bytes) {
-      iconv(rawToChar(as.raw(strtoi(bytes, 16L))), "UTF-8", "UTF-8", sub = "byte")
-    }, "")
-  })
+  regmatches(x[at], found) <- lapply(regmatches(x[at], found), vapply, f, "")
   x
 }
 
@@ -62,7 +55,8 @@ encode_words <- function(x) {
 #' @return Character vector.
 #' @noRd
 decode_words <- function(words) {
-  x <- by_value(words, percent_decode)
+  decode <- function(run) iconv(utils::URLdecode(run), "UTF-8", "UTF-8", sub = "byte")
+  x <- by_value(words, replace_matches, "(%(?!00)[0-9A-F]{2})+", decode)
   x[words == "%empty"] <- ""
   x[words == "%NA"] <- NA
   x
@@ -76,11 +70,8 @@ notes_words <- function(notes) {
   covariates <- lapply(notes$covariates, function(x) {
     entry("covariate", c(x$kind, x$name, x$type, length(x$levels), x$levels, x$values))
   })
-  plain <- c("times", "labels", "events", "codes", "has", "pairs")
-  c(
-    entry("version", notes_version), unlist(Map(entry, plain, notes[plain]), use.names = FALSE),
-    unlist(covariates)
-  )
+  notes$version <- notes_version
+  unlist(c(Map(entry, notes_keys, notes[notes_keys]), covariates), use.names = FALSE)
 }
 
 #' @param words Character vector from `notes_words()`.
@@ -91,24 +82,21 @@ parse_notes <- function(words) {
   entries <- unname(split(words[!ends], cumsum(ends)[!ends]))
   keys <- vapply(entries, `[[`, "", 1L)
   entries <- lapply(entries, function(entry) decode_words(entry[-1L]))
-  notes <- stats::setNames(entries, keys)[c("version", "times", "labels", "events", "codes", "has", "pairs")]
+  notes <- stats::setNames(entries, keys)[notes_keys]
   version <- strtoi(notes[[1L]][1L], 10L)
   if (isTRUE(version > notes_version)) {
     abort("file", "The file was written by a newer release of multievent. Update the package to read it.")
   }
-  if (!isTRUE(version == notes_version) || anyNA(names(notes)) || !ends[[length(ends)]]) {
-    abort_notes("They are damaged.")
-  }
   notes$covariates <- lapply(entries[keys == "covariate"], parse_covariate_note)
   k <- length(notes$labels)
   sound <- c(
-    k > 0L, length(notes$times) == k, is_label_set(notes$labels, k), identical(notes$events[1L], "0"),
+    version %in% notes_version, notes_keys %in% keys, keys %in% c(notes_keys, "covariate"), k > 0L,
+    ends[length(ends)], length(notes$times) == k, is_label_set(notes$labels, k), notes$events[1L] %in% "0",
     is_label_set(notes$events, length(notes$codes)), is_label_set(notes$codes, length(notes$events)),
     notes$has %in% c("id", "age", "m_array", "gaps_kept", names(unit_days), fate_formats),
-    keys %in% c(names(notes), "covariate"),
     length(notes$pairs) == 0L || (notes$pairs[1L] %in% notes$events && notes$pairs[2L] %in% (k - 0:1))
   )
-  if (!all(sound)) abort_notes("They are damaged.")
+  check_notes(all(sound), "They are damaged.")
   notes
 }
 
@@ -120,22 +108,18 @@ parse_covariate_note <- function(entry) {
   types <- c("double", "integer", "logical", "character", "factor", "ordered", "Date")
   sound <- entry[1L] %in% c("animal", "group", "occasion", "varying") && !entry[2L] %in% c("", NA) &&
     entry[3L] %in% types && isTRUE(n >= 0L && n <= length(entry) - 4L)
-  if (!sound) abort_notes("They are damaged.")
+  check_notes(sound, "They are damaged.")
   levels <- entry[4L + seq_len(n)]
-  list(
-    kind = entry[[1L]], name = entry[[2L]], type = entry[[3L]], levels = levels,
-    values = entry[-seq_len(4L + n)]
-  )
+  list(kind = entry[1L], name = entry[2L], type = entry[3L], levels = levels, values = entry[-(1:(4L + n))])
 }
 
 #' Refuse a file that its notes no longer describe
-#' @param ... The cause.
+#' @param fit Flag: do they?
+#' @param ... The cause, if not.
 #' @noRd
-abort_notes <- function(...) {
-  abort(
-    "file", "The notes that write_histories() left in the file do not fit it. ", ...,
-    " To read it as any other file, delete what starts with `", trimws(notes_prefix), "`."
-  )
+check_notes <- function(fit, ...) {
+  advice <- paste0(" To read it as any other file, delete what starts with `", trimws(notes_prefix), "`.")
+  if (!fit) abort("file", "The notes that write_histories() left in the file do not fit it. ", ..., advice)
 }
 
 #' The columns of a written file
@@ -147,11 +131,9 @@ noted_columns <- function(notes) {
   covariates <- lapply(notes$covariates, function(x) {
     switch(x$kind, animal = x$name, varying = paste0(x$name, "_", notes$labels), character())
   })
-  parts <- c(
-    list(notes_column, intersect("id", notes$has), paste0("t_", notes$labels), "freq"),
-    list(if ("age" %in% notes$has) "initial_age" else character()), covariates
+  parts <- list(
+    notes = notes_column, id = intersect("id", notes$has), events = paste0("t_", notes$labels), freq = "freq",
+    age = rep("initial_age", "age" %in% notes$has), covariates = covariates
   )
-  part <- factor(rep(seq_along(parts), lengths(parts)), seq_along(parts))
-  names <- unname(split(make.unique(unlist(parts), "_"), part))
-  c(stats::setNames(names[2:5], c("id", "events", "freq", "age")), list(covariates = names[-(1:5)]))
+  utils::relist(make.unique(unlist(parts, use.names = FALSE), "_"), parts)[-1L]
 }

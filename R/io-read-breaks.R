@@ -1,7 +1,6 @@
-# The occasions into which field records are binned. "Bins" are a list of their
-# `start` and `end` on the scale of the dates (the end excluded), their `times`
-# and `labels`, and `closing`: the time and label of an occasion after the last,
-# or `NULL` if it has no known end.
+# The occasions into which field records are binned. "Bins" are a list of their `start` and `end` on the
+# scale of the dates (the end excluded), and their `times` and `labels`. Where bins follow without a pause,
+# those two go on to an occasion after the last.
 
 #' @param when Dates or numbers: the encounters.
 #' @param spec A specification.
@@ -19,7 +18,8 @@ occasion_bins <- function(when, spec) {
     )
   }
   if (identical(breaks %||% "year", "year")) {
-    return(if (dated) yearly_bins(when, spec$times) else numbered_bins(when, spec$times))
+    years <- numbered_edges(if (dated) as.POSIXlt(unique(when))$year + 1900 else when, spec$times)
+    return(joined_bins(if (dated) as.Date(ISOdate(years, 1, 1)) else years, years))
   }
   if (is.data.frame(breaks)) {
     return(window_bins(breaks, dated))
@@ -39,58 +39,43 @@ occasion_bins <- function(when, spec) {
 #' @return `Date` or double vector.
 #' @noRd
 check_breaks <- function(x, dated) {
-  if (dated && (is.character(x) || is.factor(x))) {
-    x <- as.Date(ifelse(grepl("^[0-9]{4}-", x), as.character(x), NA), "%Y-%m-%d")
-  }
+  if (dated && (is.character(x) || is.factor(x))) x <- iso_dates(as.character(x), "^[0-9]{4}-")
   if (inherits(x, "POSIXt")) x <- as_day(x)
   if (!(if (dated) inherits(x, "Date") else is.numeric(x)) || length(x) == 0L || !all(is.finite(x))) {
-    abort(
-      "argument", "`breaks` must be ", if (dated) "dates, such as \"2001-04-01\"" else "numbers",
-      ", as the encounters are."
-    )
+    wanted <- if (dated) "dates, such as \"2001-04-01\"" else "numbers"
+    abort("argument", "`breaks` must be ", wanted, ", as the encounters are.")
   }
   x
 }
 
+#' Make bins that follow each other without a pause
 #' @param edges Dates or numbers: the start of each occasion, then the end of the last.
 #' @param times,labels Double and character vectors, one for each edge.
 #' @return Bins.
 #' @noRd
-joined_bins <- function(edges, times, labels) {
-  k <- length(edges) - 1L
-  list(
-    start = as.double(edges[-(k + 1L)]), end = as.double(edges[-1L]), times = times[-(k + 1L)],
-    labels = labels[-(k + 1L)], closing = list(time = times[[k + 1L]], label = labels[[k + 1L]])
-  )
+joined_bins <- function(edges, times, labels = default_labels(times)) {
+  list(start = as.double(edges[-length(edges)]), end = as.double(edges[-1L]), times = times, labels = labels)
 }
 
-#' @param when Double vector: years, or numbers of occasions.
-#' @param times The argument: the occasions if it holds all of `when`.
-#' @return Bins: one for each whole number.
+#' The edges of occasions that are years or numbers: one for each whole number, unless `times` lists them
+#' @param when Double vector: the encounters.
+#' @param times The argument.
+#' @return Double vector.
 #' @noRd
-numbered_bins <- function(when, times) {
+numbered_edges <- function(when, times) {
   if (is.numeric(times) && all(when %in% times)) {
-    times <- check_times(times, length(times))
-    edges <- c(times, max(times) + utils::tail(c(1, diff(times)), 1L))
-  } else {
-    if (!is_whole(when)) {
-      abort("data", "The encounters are at times that are not whole numbers: give `breaks`.")
-    }
-    check_histories_size(1L, max(when) - min(when) + 1)
-    edges <- as.double(seq(min(when), max(when) + 1))
+    return(with_next_time(check_times(times, length(times))))
   }
-  joined_bins(edges, edges, default_labels(edges))
+  if (!is_whole(when)) abort("data", "The encounters are at times that are not whole numbers: give `breaks`.")
+  check_histories_size(1L, max(when) - min(when) + 1)
+  as.double(seq(min(when), max(when) + 1))
 }
 
-#' @param when `Date` vector.
-#' @inheritParams numbered_bins
-#' @return Bins: calendar years.
+#' Add an occasion, as long after the last as that is after the one before
+#' @param times Double vector.
+#' @return Double vector.
 #' @noRd
-yearly_bins <- function(when, times) {
-  bins <- numbered_bins(as.POSIXlt(unique(when))$year + 1900, times)
-  for (edge in c("start", "end")) bins[[edge]] <- as.double(as.Date(ISOdate(bins[[edge]], 1, 1)))
-  bins
-}
+with_next_time <- function(times) c(times, max(times) + utils::tail(c(1, diff(times)), 1L))
 
 #' @param when `Date` vector.
 #' @param unit String: "quarter" or "month".
@@ -121,9 +106,7 @@ window_bins <- function(breaks, dated) {
   if (any(end < start) || any(start[-1L] <= end[-length(end)])) {
     abort("argument", "Each occasion of `breaks` must end no earlier than it starts, and before the next.")
   }
-  slack <- if (dated) 1 else 1e-9 * max(1, abs(end))
-  list(
-    start = as.double(start), end = as.double(end) + slack, times = check_times(start, length(start)),
-    labels = default_labels(start), closing = NULL
-  )
+  end <- as.double(end) + if (dated) 1 else 1e-9 * max(1, abs(end))
+  times <- check_times(start, length(start))
+  list(start = as.double(start), end = end, times = times, labels = default_labels(start))
 }

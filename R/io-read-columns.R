@@ -147,7 +147,7 @@ column_ages <- function(table, name, spec, needed = TRUE) {
   }
   at <- match(by_value(column_text(table, name), lower_case), lower_case(names(ages)))
   bad <- is.na(at) & (needed | !column_text(table, name) %in% missing_text)
-  if (any(bad)) abort_cell(table, name, bad, ", but `age` names only ", listed(names(ages)), ".")
+  check_cells(table, name, bad, ", but `age` names only ", listed(names(ages)), ".")
   unname(ages)[at]
 }
 

@@ -14,9 +14,7 @@ column_dates <- function(table, name, spec) {
   }
   x <- table$columns[[name]]
   if (is_date(x)) {
-    if (!all(is.finite(as.double(x)))) {
-      abort_cell(table, name, !is.finite(as.double(x)), ", but a date is needed.")
-    }
+    check_cells(table, name, !is.finite(as.double(x)), ", but a date is needed.")
     return(as_day(x))
   }
   x <- column_text(table, name)
@@ -24,18 +22,12 @@ column_dates <- function(table, name, spec) {
   if (mean(is_number_text(text) & !grepl("^[12][0-9]{7}$", text)) > 0.5) {
     return(numbers_or_serial_dates(table, name, spec))
   }
-  order <- setdiff(spec$date_format, "excel")
-  found <- parse_dates(text, if (length(order) > 0L) order)
-  if (anyNA(found$dates)) {
-    abort_cell(table, name, x %in% text[is.na(found$dates)], ", which is no date in the form of the others.")
-  }
-  if (any(found$open)) {
-    abort_cell(
-      table, name, x %in% text[found$open],
-      ", a date that can be read in more than one order. Give ",
-      choices_advice("date_format", c("dmy", "mdy", "ymd")), "."
-    )
-  }
+  found <- parse_dates(text, spec$date_format)
+  check_cells(table, name, x %in% text[is.na(found$dates)], ", which is no date in the form of the others.")
+  check_cells(
+    table, name, x %in% text[found$open], ", a date that can be read in more than one order. Give ",
+    choices_advice("date_format", c("dmy", "mdy", "ymd")), "."
+  )
   found$dates[match(x, text)]
 }
 
@@ -60,16 +52,12 @@ date_text <- function(table, names) {
 numbers_or_serial_dates <- function(table, name, spec) {
   x <- column_numbers(table, name, spec)
   if (identical(spec$date_format, "excel")) {
-    if (any(x < 61 | x > 1e5)) {
-      abort_cell(table, name, x < 61 | x > 1e5, ", which is no day of a spreadsheet.")
-    }
+    check_cells(table, name, x < 61 | x > 1e5, ", which is no day of a spreadsheet.")
     return(as.Date("1899-12-30") + floor(x))
   }
-  if (any(x > 9999) && !is.numeric(spec$breaks)) {
-    abort_cell(
-      table, name, x > 9999, ", which is no year. If it is a spreadsheet's count of days since 1900, ",
-      "give `date_format = \"excel\"`."
-    )
-  }
+  check_cells(
+    table, name, x > 9999 & !is.numeric(spec$breaks), ", which is no year. If it is a spreadsheet's count ",
+    "of days since 1900, give `date_format = \"excel\"`."
+  )
   x
 }

@@ -58,8 +58,7 @@ headed_table <- function(grid, options) {
   kind <- upper_case(sub(":.*", "", header))
   label <- trim_blanks(sub("^[^:]*:", "", header))
   if (!"H" %in% kind) abort("file", "The header has no column `H:`.")
-  names <- ifelse(endsWith(kind, "COV") | !is.null(notes), label, make.unique(header))
-  names <- name_columns(names, length(names))
+  names <- name_columns(ifelse(endsWith(kind, "COV") | !is.null(notes), label, make.unique(header)))
   table <- new_table(stats::setNames(columns, names), grid$line, grid_unit(grid))
   labels <- function(of) {
     labels <- label[kind == of]
@@ -91,13 +90,11 @@ state_removals <- function(table, name, options) {
     abort("file", "There are several columns `RC:`. Keep one, or write removals as negative counts.")
   }
   x <- column_numbers(table, name, options)
-  if (!all(x %in% -1:1)) abort_cell(table, name, !x %in% -1:1, ", but -1, 0 or 1 is needed.")
-  if (is.null(options$removed) && any(x == 1) && !any(x == -1)) {
-    abort_cell(
-      table, name, x == 1, ", and never the -1 of a removal. If 1 marks removals, give ",
-      as_advice(removed = name), "; if there were none, ", as_advice(removed = FALSE), "."
-    )
-  }
+  check_cells(table, name, !x %in% -1:1, ", but -1, 0 or 1 is needed.")
+  check_cells(
+    table, name, x == 1 & !any(x == -1) & is.null(options$removed), ", and never the -1 of a removal. If 1 ",
+    "marks removals, give ", as_advice(removed = name), "; if there were none, `removed = FALSE`."
+  )
   if (!isFALSE(options$removed) && !identical(options$removed %||% name, name)) {
     abort("argument", "With a column `RC:`, `removed` must be \"", name, "\" or FALSE.")
   }
@@ -128,6 +125,5 @@ biomeco_table <- function(text) {
       " columns, but there are ", size[[1L]], " of ", size[[2L]], "."
     )
   }
-  table$counted <- TRUE
-  table
+  c(table, counted = TRUE)
 }

@@ -104,9 +104,7 @@ file_step <- function(stage, label, rows, above) {
 #' @noRd
 take_shortcut <- function(take, optional = FALSE) {
   line <- take("^([^][\\s>-]+)\\s*(?:->\\s*)?(\\[.*\\])$", "a shortcut, as in `sex [g(1,2)]`", optional)
-  if (!is.null(line)) {
-    stats::setNames(list(list(text = line$groups[[2L]], place = line$place)), line$groups[[1L]])
-  }
+  if (!is.null(line)) stats::setNames(list(list(text = line$groups[2L], place = line$place)), line$groups[1L])
 }
 
 #' @inheritParams take_count

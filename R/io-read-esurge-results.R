@@ -1,29 +1,30 @@
 # E-SURGE's file of results, which holds the model, the size of its data and how the fit ended.
 
+#' Read a file of results
 #' @param lines From `esurge_lines()`.
 #' @return As `esurge_file()`.
 #' @noRd
 esurge_results <- function(lines) {
   # This title follows all that is read, the remark on convergence included.
   labelled_line(lines, "Beta (Mathematical parameters)")
-  number <- function(label, whole = TRUE) labelled_number(lines, label, whole)
+  count <- function(label) as.double(labelled_value(lines, label, "[0-9]{1,6}(\\.0*)?", "a count"))
+  number <- function(label) as.double(labelled_value(lines, label, "[0-9]{1,15}(\\.[0-9]*)?", "a number"))
   sizes <- c("occasions", "states", "events", "groups", "age classes")
-  sizes <- vapply(stats::setNames(paste("Number of", sizes), sub(" ", "_", sizes)), number, 0)
+  sizes <- vapply(stats::setNames(paste("Number of", sizes), sub(" ", "_", sizes)), count, 0)
   if (any(sizes < 1)) abort("file", "The file gives 0 as the number of ", names(sizes)[sizes < 1][[1L]], ".")
-  check_setting(lines, "Link function", "^logitgen$", "the generalised logit, `logitgen`")
-  check_setting(lines, "Model type", "^0(\\.0*)?$", "Markovian models, of type 0")
-  check_setting(lines, "Conditionality", "^0(\\.0*)?$", "models that are conditional on the first capture, 0")
+  # Other settings make another model of the same patterns and phrases.
+  labelled_value(lines, "Link function", "logitgen", "the generalised logit (`logitgen`)")
+  labelled_value(lines, "Model type", "0(\\.0*)?", "Markovian models (type 0)")
+  labelled_value(lines, "Conditionality", "0(\\.0*)?", "models that are conditional on the first capture (0)")
   found <- results_steps(lines)
   fixed <- c(labelled_line(lines, "Fix(values)"), labelled_line(lines, "Fix(indices)"))
-  c(found, list(
-    sizes = sizes, fixed = utils::head(names(fixed)[grepl("\\)\\s*\\S", fixed)], 1L),
-    result = list(
-      deviance = number("dev(PI,PHI,B)", FALSE), rank = number("Estimated model rank"),
-      c_hat = number("c hat used", FALSE),
-      converged = !any(grepl("^The maximum number of function", lines)),
-      data = sub("^Data File\\s*:\\s*(.*[\\\\/])?", "", unname(labelled_line(lines, "Data File")))
-    )
-  ))
+  result <- list(
+    deviance = number("dev(PI,PHI,B)"), rank = count("Estimated model rank"), c_hat = number("c hat used"),
+    converged = !any(grepl("^The maximum number of function", lines)),
+    data = sub("^Data File\\s*:\\s*(.*[\\\\/])?", "", unname(labelled_line(lines, "Data File")))
+  )
+  fixed <- utils::head(names(fixed)[grepl("\\)\\s*\\S", fixed)], 1L)
+  c(found, list(sizes = sizes, fixed = fixed, result = result))
 }
 
 #' The one line that starts with a label
@@ -42,37 +43,20 @@ labelled_line <- function(lines, label) {
   line
 }
 
-#' @param line String.
-#' @return String: what follows its last `:` or `=`.
-#' @noRd
-line_value <- function(line) sub("^.*[:=]\\s*", "", line)
-
-#' @param whole Flag.
+#' What follows the last `:` or `=` of a labelled line, if it is a value that can be read
+#' @param pattern Regular expression for such values.
+#' @param what String: their description.
 #' @inheritParams labelled_line
-#' @return Number.
+#' @return String.
 #' @noRd
-labelled_number <- function(lines, label, whole) {
+labelled_value <- function(lines, label, pattern, what) {
   line <- labelled_line(lines, label)
-  if (!grepl(if (whole) "^[0-9]{1,6}(\\.0*)?$" else "^[0-9]{1,15}(\\.[0-9]*)?$", line_value(line))) {
-    wanted <- if (whole) "a count" else "a number"
-    abort("file", "Line ", names(line), ", `", shorten(line), "`, should end in ", wanted, ".")
+  value <- sub("^.*[:=]\\s*", "", line)
+  if (!grepl(paste0("^", pattern, "$"), value)) {
+    found <- paste0("On line ", names(line), ", `", label, "` is `", shorten(value), "`.")
+    abort("file", found, " Only ", what, " can be read.")
   }
-  as.double(line_value(line))
-}
-
-#' Refuse an option of E-SURGE that makes another model of the same patterns and phrases
-#' @param pattern Regular expression for the value that can be read.
-#' @param what String: its description.
-#' @inheritParams labelled_line
-#' @noRd
-check_setting <- function(lines, label, pattern, what) {
-  line <- labelled_line(lines, label)
-  if (!grepl(pattern, line_value(line))) {
-    abort(
-      "file", "On line ", names(line), ", `", label, "` is `", shorten(line_value(line)), "`. Only ", what,
-      ", can be read."
-    )
-  }
+  value
 }
 
 #' The steps of the full details, with the labels that the summary above them gives

@@ -8,8 +8,7 @@
 #' @noRd
 column_histories <- function(table, name, n_occasions) {
   x <- column_text(table, name)
-  empty <- x == "" | is.na(table$columns[[name]])
-  if (any(empty)) abort_cell(table, name, empty, ", but a history is needed.")
+  check_cells(table, name, x == "" | is.na(table$columns[[name]]), ", but a history is needed.")
   guarded <- which(startsWith(x, "'") | startsWith(x, "="))
   x[guarded] <- gsub("^['=]|\"", "", x[guarded])
   rounded <- grepl("^[0-9][.,]?[0-9]*[eE][+][0-9]+$", x, perl = TRUE)
@@ -18,19 +17,14 @@ column_histories <- function(table, name, n_occasions) {
   if (length(short) > 0L && !any(grepl("^[1-9][0-9]{14}0*[1-9]", x))) {
     rounded <- rounded | grepl("^[1-9][0-9]{14}0+$", x)
   }
-  if (any(rounded)) {
-    abort_cell(
-      table, name, rounded, ": the histories were taken for numbers, which keep only 15 digits. ",
-      "Go back to the source, and import or format that column as text."
-    )
-  }
-  whole <- grepl("^[1-9][0-9]*$|^0$", x[short])
-  if (!all(whole)) {
-    abort_cell(
-      table, name, seq_along(x) %in% short[!whole], ", which is shorter than `n_occasions`, and not ",
-      "because its leading zeros were dropped."
-    )
-  }
+  check_cells(
+    table, name, rounded, ": the histories were taken for numbers, which keep only 15 digits. ",
+    "Go back to the source, and import or format that column as text."
+  )
+  check_cells(
+    table, name, x %in% x[short][!grepl("^[1-9][0-9]*$|^0$", x[short])], ", which is shorter than ",
+    "`n_occasions`, and not because its leading zeros were dropped."
+  )
   x[short] <- paste0(strrep("0", n_occasions - nchar(x[short])), x[short])
   x
 }
@@ -54,18 +48,14 @@ code_event_columns <- function(table, columns, spec) {
     }
     events[, j] <- found
   }
-  refuse <- function(bad, ...) {
-    j <- Position(function(j) any(bad[events[, j]]), seq_along(columns))
-    abort_cell(table, columns[[j]], bad[events[, j]], ...)
+  check <- function(bad, ...) {
+    for (j in if (any(bad)) seq_along(columns)) check_cells(table, columns[[j]], bad[events[, j]], ...)
   }
-  text <- cell_event_labels(distinct, spec, refuse)
+  text <- cell_event_labels(distinct, spec, check)
   negative <- grepl("^-[1-9][0-9]*$", text) & !text %in% names(spec$recode)
-  removed <- if (any(negative)) negative_removals(events, text, negative, refuse)
+  removed <- if (any(negative)) negative_removals(events, text, negative, check)
   text[negative] <- substring(text[negative], 2L)
-  labels <- order_event_labels(text)
-  codes <- match(text, labels) - 1L
-  for (j in seq_along(columns)) events[, j] <- codes[events[, j]]
-  c(list(events = events, event_labels = labels), list(removed = removed)[any(negative)])
+  c(coded_events(events, text), list(removed = removed))
 }
 
 #' Read a negative event as a removal, if it can be one
@@ -75,40 +65,36 @@ code_event_columns <- function(table, columns, spec) {
 #' @inheritParams cell_event_labels
 #' @return Logical vector, by row.
 #' @noRd
-negative_removals <- function(cells, text, negative, refuse) {
+negative_removals <- function(cells, text, negative, check) {
   marks <- array(negative[cells], dim(cells))
   last <- encounter_span(array(!text[cells] %in% c("0", NA), dim(cells)))$last
   bad <- negative & !substring(text, 2L) %in% c("1", text)
   everybody <- colSums(marks) == nrow(marks) & nrow(marks) > 2L
   bad[cells[marks & (col(marks) != last | everybody[col(marks)])]] <- TRUE
-  if (any(bad)) {
-    refuse(
-      bad, ". A negative event is a removal at a last capture, which these cannot all be. If it means ",
-      "\"not sampled\", give ", as_advice(na = text[bad]), "."
-    )
-  }
+  check(
+    bad, ". A negative event is a removal at a last capture, which these cannot all be. If it means ",
+    "\"not sampled\", give ", as_advice(na = text[bad]), "."
+  )
   inform_data("Read negative events as removals, ", sum(marks), " in all.")
   rowSums(marks) > 0
 }
 
 #' @param cells Character vector: the distinct cells of the occasions.
 #' @param spec A specification.
-#' @param refuse Function of a logical vector over `cells` and the end of a message.
+#' @param check Function of a logical vector that marks bad `cells`, and of the end of a message.
 #' @return Character vector of labels, `NA` for "not sampled".
 #' @noRd
-cell_event_labels <- function(cells, spec, refuse) {
+cell_event_labels <- function(cells, spec, check) {
   text <- clean_event_labels(cells)
   flag <- match(upper_case(text), c("FALSE", "TRUE"))
   text[!is.na(flag)] <- flag[!is.na(flag)] - 1L
   text[cells %in% c(setdiff(missing_text, ""), "NaN", "nan", spec$na)] <- NA
   blank <- text %in% ""
-  if (any(blank) && is.null(spec$blank)) {
-    refuse(blank, ". Give `blank = 0` if empty cells mean \"not seen\", or `blank = NA` for \"not sampled\".")
-  }
+  advice <- ". Give `blank = 0` if empty cells mean \"not seen\", or `blank = NA` for \"not sampled\"."
+  check(blank & is.null(spec$blank), advice)
   text[blank] <- clean_event_labels(as.character(spec$blank))
   number <- (is_number_text(text) & !grepl("^(-[1-9])?[0-9]*$", text)) | grepl("^(Inf|inf|Infinity)$", text)
-  number <- number & !text %in% names(spec$recode)
-  if (any(number)) refuse(number, ", but events are whole numbers from 0, or text.")
+  check(number & !text %in% names(spec$recode), ", but events are whole numbers from 0, or text.")
   text
 }
 
@@ -122,9 +108,7 @@ settle_event_labels <- function(coded, spec, place) {
   labels <- coded$event_labels[-1L]
   events <- coded$events
   counts <- tabulate(events, length(labels))
-  locate <- function(label) {
-    paste("on", place(min((which(events == match(label, labels)) - 1L) %% nrow(events)) + 1L))
-  }
+  locate <- function(label) paste("on", place(min(row(events)[events %in% match(label, labels)])))
   check_no_totals(coded, place)
   free <- !labels %in% names(spec$recode)
   number <- grepl("^[0-9]+$", labels)
@@ -146,22 +130,16 @@ settle_event_labels <- function(coded, spec, place) {
 #' @param place Function from a row to its name in a message.
 #' @noRd
 check_no_totals <- function(coded, place) {
-  n <- nrow(coded$events)
+  events <- coded$events
+  n <- nrow(events)
   if (n < 4L || length(coded$event_labels) < 3L || !all(grepl("^[0-9]+$", coded$event_labels))) {
     return(invisible())
   }
   values <- as.double(coded$event_labels)
-  last <- values[coded$events[n, ] + 1L]
-  for (j in seq_along(last)) {
-    above <- values[coded$events[-n, j] + 1L]
-    if (!isTRUE(last[[j]] == sum(above, na.rm = TRUE))) {
-      return(invisible())
-    }
-  }
-  if (max(last) > values[[max(coded$events[-n, ], 0L, na.rm = TRUE) + 1L]]) {
-    abort(
-      "data", "The events on ", place(n), ", ", listed(last, 4L),
-      ", are the totals of their columns. Delete that row."
-    )
+  last <- values[events[n, ] + 1L]
+  differs <- function(j) !isTRUE(last[[j]] == sum(values[events[-n, j] + 1L], na.rm = TRUE))
+  if (is.null(Find(differs, seq_along(last))) && max(events[n, ]) > max(events[-n, ], 0L, na.rm = TRUE)) {
+    found <- paste0("The events on ", place(n), ", ", listed(last, 4L))
+    abort("data", found, ", are the totals of their columns. Delete that row.")
   }
 }

@@ -4,10 +4,8 @@
 #' @return "xlsx", "xls", or `NULL` if it is no workbook.
 #' @noRd
 workbook_kind <- function(bytes) {
-  if (starts_with_bytes(bytes, 0x50, 0x4b, 3, 4)) {
-    return("xlsx")
-  }
-  if (starts_with_bytes(bytes, 0xd0, 0xcf, 0x11, 0xe0)) "xls"
+  marks <- list(xlsx = c(0x50, 0x4b, 3, 4), xls = c(0xd0, 0xcf, 0x11, 0xe0))
+  Find(function(kind) starts_with_bytes(bytes, marks[[kind]]), names(marks))
 }
 
 #' @param path String.
@@ -22,27 +20,30 @@ excel_grid <- function(path, kind, sheet) {
   on.exit(unlink(copy))
   file.copy(path, copy, copy.mode = FALSE)
   sheet <- choose_sheet(copy, sheet)
-  cells <- with_readxl(readxl::read_excel(
-    copy, sheet,
-    range = readxl::cell_limits(c(1L, 1L), c(NA, NA)), col_names = FALSE, col_types = "list",
-    progress = FALSE, .name_repair = "minimal"
-  ))
+  cells <- sheet_cells(copy, sheet, range = readxl::cell_limits(c(1L, 1L), c(NA, NA)))
   columns <- lapply(unname(as.list(cells)), excel_text)
   line <- which(Reduce(`|`, lapply(columns, nzchar), FALSE))
   if (length(line) == 0L) abort("file", "The sheet `", sheet, "` is empty.")
-  list(
-    columns = lapply(columns, `[`, line), width = rep(length(columns), length(line)), line = line, sep = ""
-  )
+  list(columns = lapply(columns, `[`, line), width = rep(length(cells), length(line)), line = line, sep = "")
 }
 
-#' @param call A call to readxl.
-#' @return Its value; its failure becomes a classed error.
+#' Call readxl, whose failure becomes a classed error
+#' @param code Code.
+#' @return Its value.
 #' @noRd
-with_readxl <- function(call) {
-  refuse <- function(problem) {
-    abort("file", "This cannot be read as an Excel workbook; save it as CSV. ", conditionMessage(problem))
-  }
-  tryCatch(call, error = refuse, warning = refuse)
+with_readxl <- function(code) {
+  with_file_errors(code, "This cannot be read as an Excel workbook; save it as CSV. ")
+}
+
+#' Read the cells of a sheet, each with its own type
+#' @param path,sheet Strings.
+#' @param ... Passed to `readxl::read_excel()`.
+#' @return Data frame of lists.
+#' @noRd
+sheet_cells <- function(path, sheet, ...) {
+  with_readxl(readxl::read_excel(
+    path, sheet, col_names = FALSE, col_types = "list", progress = FALSE, .name_repair = "minimal", ...
+  ))
 }
 
 #' @param path String: a workbook.
@@ -52,12 +53,7 @@ with_readxl <- function(call) {
 choose_sheet <- function(path, sheet) {
   sheets <- with_readxl(readxl::excel_sheets(path))
   if (is.null(sheet) && length(sheets) > 1L) {
-    first_row <- function(name) {
-      readxl::read_excel(
-        path, name, col_names = FALSE, col_types = "list", n_max = 1L, .name_repair = "minimal"
-      )
-    }
-    used <- Filter(function(name) ncol(with_readxl(first_row(name))) > 0L, sheets)
+    used <- Filter(function(name) ncol(sheet_cells(path, name, n_max = 1L)) > 0L, sheets)
     if (length(used) > 1L) abort("file", "Choose among the sheets ", listed(used, 20L), " with `sheet`.")
     sheet <- c(used, sheets)[[1L]]
   }
@@ -76,7 +72,7 @@ excel_text <- function(cells) {
   is_date <- vapply(cells[number], is.object, NA)
   values <- as.double(unlist(cells[number]))
   text <- character(length(cells))
-  text[number[!is_date]] <- by_value(values[!is_date], function(x) sprintf("%.15g", x))
+  text[number[!is_date]] <- by_value(values[!is_date], plain_text)
   text[number[is_date]] <- by_value(values[is_date] %/% 86400, function(x) format(.Date(x)))
   for (other in c("character", "logical")) text[type == other] <- as.character(unlist(cells[type == other]))
   text[is.na(text)] <- ""

@@ -47,9 +47,8 @@ guess_groups <- function(table, spec) {
     cells <- matrix(sample_cells(table, free), ncol = length(free))
     k <- max(length(free) - n, 1L)
     uncounted <- any(rowSums(cells[, -seq_len(k), drop = FALSE] != "0") == 0)
-    if (uncounted || !all(cells[, k] %in% cells[, seq_len(k - 1L)])) {
-      spec <- ask(spec, "How many last columns are counts? Give ", choices_advice("groups", n + 0:1), ".")
-    }
+    unclear <- uncounted || !all(cells[, k] %in% cells[, seq_len(k - 1L)])
+    if (unclear) ask(spec, "How many last columns are counts? Give ", choices_advice("groups", n + 0:1), ".")
   }
   if (!n %in% seq_along(free)) abort("argument", "`groups` must be from 1 to ", length(free), " columns.")
   decide(spec, "the last columns, one for each group", freq = utils::tail(free, n))
@@ -113,7 +112,10 @@ sample_columns <- function(sample, names) {
 #' Do two rows have the same history, and the same values in some columns?
 #' @inheritParams sample_columns
 #' @noRd
-has_repeats <- function(sample, names) anyDuplicated(match_rows(sample_columns(sample, names))) > 0L
+has_repeats <- function(sample, names) {
+  columns <- sample_columns(sample, names)
+  length(columns) > 0L && anyDuplicated(group_ids(columns, nrow(sample$cells))) > 0L
+}
 
 #' How many pairs of such rows would there be by chance, if each row were one animal?
 #' @inheritParams sample_columns
@@ -146,15 +148,11 @@ guess_counts <- function(table, spec) {
     ". If that is right, give ", as_advice(freq = counts),
     if (length(counts) > 1L) " for counts by group, or name one", ". If a row is one animal, give `freq = 1`."
   )
-  if (length(named) > 0L) {
-    ask(spec, listed(named), " may count the animals of each row", advice)
-  } else if (length(counts) == 0L) {
-    spec
-  } else if (length(counts) == 1L && chance_repeats(sample, setdiff(open, counts)) > 10) {
-    doubt(decide(spec, why, freq = counts), "Since ", why, ", `", counts, "` was read as counts", advice)
-  } else {
-    doubt(spec, "Since ", why, ", ", listed(counts), " may be counts, and not covariates", advice)
-  }
+  if (length(named) > 0L) ask(spec, listed(named), " may count the animals of each row", advice)
+  taken <- length(counts) == 1L && chance_repeats(sample, setdiff(open, counts)) > 10
+  if (taken) spec <- decide(spec, why, freq = counts)
+  reading <- if (taken) " was read as counts" else " may be counts, and not covariates"
+  if (length(counts) == 0L) spec else doubt(spec, "Since ", why, ", ", listed(counts), reading, advice)
 }
 
 #' The columns that may be counts, if the others leave no two rows alike

@@ -112,12 +112,12 @@ guess_pairs <- function(table, spec) {
     rows <- which(Reduce(`|`, lapply(counts, `!=`, 0)) %||% !logical(nrow(sample$seen)))
     enough <- k > 0L && (!table$typed || (k >= 4L && length(table$line) >= rows_to_judge))
     if (enough && k %% 2L == 0L && isTRUE(mean(live_dead_faults(sample$seen)[rows] == 0L) > 0.9)) {
-      return(ask(
+      ask(
         spec, "The histories, such as `", shorten(paste(sample$cells[rows[[1L]], ], collapse = "")), "` on ",
         table_place(sample$table)(rows[[1L]]), ", could be ", k, " occasions or ",
         count_of(k / 2, "live-dead pair"), ". Give ", choices_advice("format", c("plain", "ldld")),
         "; or ", as_advice(format = "known_fate"), " if the pair 00 means \"not followed\"."
-      ))
+      )
     }
   }
   if (spec$format == "auto") spec$format <- "plain"

@@ -14,11 +14,11 @@ guess_occasions <- function(table, spec) {
   found <- found %||% sole_history_column(table, free) %||% (if (table$typed) bare_events(table, free)) %||%
     (if (table$header) event_family(table, free, may_be_events))
   if (is.null(found)) {
-    return(ask(
+    ask(
       spec, "It is not clear which of the columns ", listed(shorten(names(table$columns), 30L), 12L),
       " hold the events. Name or number them with `columns`: one for each occasion, or one of whole ",
       "histories. For a row per encounter, give `id` and `date`."
-    ))
+    )
   }
   if (length(found) == 1L) {
     return(decide(spec, "it holds whole histories", columns = found))

@@ -14,7 +14,7 @@ guess_field_columns <- function(table, spec) {
   meanings <- c(id = "which animal was encountered", date = "when")
   for (role in names(meanings)) {
     for (own in Filter(function(own) !any(own %in% spec[[role]]), parts)) {
-      spec <- ask(
+      ask(
         spec, "Field records need `", role, "`: the name of the column that says ", meanings[[role]],
         if (length(parts) > 1L) ", in each table", ". The columns are ", listed(shorten(own, 30L), 12L), "."
       )
@@ -106,7 +106,7 @@ guess_field_event <- function(table, spec) {
   for (name in open[bare_names(open) == "freq"]) {
     x <- rough_numbers(table, name)
     if (!all(x %in% 1) && !is_narrow(x)) {
-      spec <- ask(
+      ask(
         spec, cell_text(table, name, which.min(x %in% 1)), ", but a field record is of one animal. If it is ",
         "a covariate, give ", as_advice(covariates = open), "."
       )
@@ -114,7 +114,7 @@ guess_field_event <- function(table, spec) {
   }
   unnamed <- !nzchar(names(table$parts) %||% character(length(table$parts))) & !isFALSE(spec$event)
   for (i in which(unnamed & !vapply(table$parts, function(own) any(own %in% spec$event), NA))) {
-    spec <- ask(
+    ask(
       spec, "`", levels(table$source)[[i]], "` has no column of events. Name each table by its event, as in ",
       "c(ringed = ..., shot = ...), or give `event = FALSE` to read every row as event 1."
     )
@@ -127,7 +127,7 @@ guess_field_event <- function(table, spec) {
     x <- column_text(table, name)
     x[x %in% missing_text | id %in% missing_text] <- NA
     if (length(unique(x)) <= 12L && is.null(animal_constant(x, match(id, id), length(id)))) {
-      spec <- ask(
+      ask(
         spec, "If the column `", name, "` holds the events, give ", as_advice(event = name),
         ". To read every row as event 1, give `event = FALSE`."
       )
@@ -175,6 +175,6 @@ doubt_deaths <- function(table, spec) {
 would_conflict <- function(seen, final, spec) {
   when <- seen$when
   if (!is.null(spec$breaks)) when <- findInterval(when, occasion_bins(when, spec)$start)
-  cell <- match_rows(list(seen$animal, when))
+  cell <- group_ids(list(seen$animal, when), length(when))
   is.null(spec$conflicts) && any(cell[final] %in% cell[!final])
 }

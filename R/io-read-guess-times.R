@@ -25,7 +25,7 @@ named_times <- function(names, order) {
 #' @noRd
 dates_in_names <- function(names, order) {
   if (all(grepl("[0-9].*[-/. _[:alpha:]].*[0-9]{2}", names))) {
-    found <- parse_dates(sub("^X(?=[0-9])", "", names, perl = TRUE), if (!identical(order, "excel")) order)
+    found <- parse_dates(sub("^X(?=[0-9])", "", names, perl = TRUE), order)
     if (!anyNA(found$dates) && !any(found$open)) found$dates
   }
 }
@@ -114,10 +114,7 @@ guess_times <- function(table, spec) {
     when$unit == "number" && length(unique(diff(when$values))) > 1L
   }
   settled <- has_times(spec) || spec$format %in% paired_formats
-  if (!uneven || settled || !identical(doubts, attr(spec, "doubts"))) {
-    return(spec)
-  }
-  doubt(
+  if (!uneven || settled || !identical(doubts, attr(spec, "doubts"))) spec else doubt(
     spec, "The occasions ", listed(spec$columns, 3L), " were taken as one unit of time apart. Give ",
     as_advice(times = seq_along(spec$columns)), " if that is right, and otherwise their times",
     if (!is.null(when)) paste(", as in", as_advice(times = when$values)), "."
@@ -137,36 +134,27 @@ guess_date_order <- function(spec) {
   if (length(rising) == 1L) {
     return(decide(spec, "only so do the dates increase", date_format = rising))
   }
-  if (length(unique(sub("[0-9]{4}", "", names))) == 1L) {
-    return(spec)
-  }
-  doubt(
+  if (length(unique(sub("[0-9]{4}", "", names))) == 1L) spec else doubt(
     spec, "Dates such as `", names[[1L]], "` can be read in several orders, so they were not used. Give ",
     choices_advice("date_format", names(readings)), "."
   )
 }
 
+#' Sort columns that were guessed, and doubt an order that differs from that of their dates
 #' @inheritParams check_spec_suits
 #' @param when List from `named_times()`, out of order.
 #' @noRd
 guess_column_order <- function(table, spec, when) {
   names <- spec$columns
   sorted <- names[order(when$values)]
+  guessed <- is_guessed(spec, "columns")
+  if (guessed) spec <- decide(spec, "in the order of their names", columns = sorted)
+  settled <- when$unit == "number" || if (guessed) when$unit == "year" else !is.null(spec$times)
   i <- which(diff(when$values) < 0)[[1L]]
-  found <- paste0("The column `", names[[i + 1L]], "` comes after `", names[[i]], "`, so the occasions were ")
-  if (is_guessed(spec, "columns")) {
-    spec <- decide(spec, "in the order of their names", columns = sorted)
-    if (when$unit %in% c("year", "number")) {
-      return(spec)
-    }
-    found <- paste0(found, "put in the order of their dates")
-  } else if (when$unit == "number" || !is.null(spec$times)) {
-    return(spec)
-  } else {
-    found <- paste0(found, "numbered from 1")
-  }
-  doubt(
-    spec, found, ". If the names are right, give ", columns_advice(table, sorted), ". If the order is, give ",
-    columns_advice(table, names), " and the `times`."
+  if (settled) spec else doubt(
+    spec, "The column `", names[[i + 1L]], "` comes after `", names[[i]], "`, so the occasions were ",
+    if (guessed) "put in the order of their dates" else "numbered from 1", ". If the names are right, give ",
+    columns_advice(table, sorted), ". If the order is, give ", columns_advice(table, names),
+    " and the `times`."
   )
 }

@@ -1,6 +1,6 @@
 # From a table to a specification. Each step is a function of the table and of the specification so far,
-# which it returns with what it can `decide()`, `doubt()` or must `ask()`. No step overrules the user, and
-# nothing more is recorded after a question.
+# which it returns with what it can `decide()` or must `doubt()`. No step overrules the user. One that has
+# to `ask()` ends the guessing.
 
 # With fewer rows than this, a pattern in the values may be chance.
 rows_to_judge <- 10L
@@ -29,10 +29,7 @@ guess_spec <- function(table, options) {
       doubt_radio, guess_counts, doubt_removals, guess_pairs
     )
   )
-  for (step in steps) {
-    if (is.null(attr(spec, "question"))) spec <- step(table, spec)
-  }
-  spec
+  withRestarts(Reduce(function(spec, step) step(table, spec), steps, spec), stop_guessing = identity)
 }
 
 #' Refuse a specification that was made for other columns
@@ -56,10 +53,8 @@ check_spec_suits <- function(table, spec) {
 #' @return The specification.
 #' @noRd
 decide <- function(spec, why, ..., values = list(...)) {
-  if (is.null(attr(spec, "question"))) {
-    spec[names(values)] <- values
-    attr(spec, "why")[names(values)] <- why
-  }
+  spec[names(values)] <- values
+  attr(spec, "why")[names(values)] <- why
   spec
 }
 
@@ -69,12 +64,14 @@ decide <- function(spec, why, ..., values = list(...)) {
 #' @inheritParams decide
 #' @noRd
 doubt <- function(spec, ..., stop = FALSE) {
-  kind <- if (stop) "question" else "doubts"
-  if (is.null(attr(spec, "question"))) attr(spec, kind) <- c(attr(spec, kind), paste0(...))
-  spec
+  if (stop) ask(spec, ...)
+  structure(spec, doubts = c(attr(spec, "doubts"), paste0(...)))
 }
 
-ask <- function(spec, ...) doubt(spec, ..., stop = TRUE)
+#' Leave `guess_spec()` with the specification so far, and a question for the user
+#' @inheritParams doubt
+#' @noRd
+ask <- function(spec, ...) invokeRestart("stop_guessing", structure(spec, question = paste0(...)))
 
 #' Did a step set an option, rather than the user or the file?
 #' @param option String.
@@ -97,7 +94,7 @@ guess_by_names <- function(table, spec, roles) {
     found <- free[suggests(free, role)]
     if (role == "id" && spec$format != "records") found <- utils::head(found, 1L)
     for (own in Filter(function(x) length(x) > 1L, lapply(table_parts(table), intersect, found))) {
-      spec <- ask(spec, "Any of ", listed(own), " may be `", role, "`. Give ", choices_advice(role, own), ".")
+      ask(spec, "Any of ", listed(own), " may be `", role, "`. Give ", choices_advice(role, own), ".")
     }
     if (length(found) > 0L) spec <- decide(spec, "by its name", values = stats::setNames(list(found), role))
   }
@@ -186,7 +183,7 @@ guess_marray_deaths <- function(table, spec) {
   # One cause is taken on trust only beside a count that is known to be of live animals.
   trusted <- as.integer(isTRUE(spec$dead) | length(causes) < length(kinds))
   if (length(causes) > trusted) {
-    spec <- ask(
+    ask(
       spec, "Of the counts ", listed(kinds), ", let `dead` name the causes of death in the order of their ",
       "events (2, 3 and so on), as in ", as_advice(dead = causes), ", or give `dead = FALSE` for none. ",
       "Name any covariates with `covariates`."

@@ -1,26 +1,24 @@
 # Where a table starts, and whether its first row names the columns.
 
-#' @param top Character matrix: the first rows of a grid.
+#' Find the titles and the header
+#' @param grid A grid of the first rows.
 #' @param spec A specification.
-#' @return List of `row`, the first below any titles, and `known`: is it a header
-#'   with names that the reader knows?
+#' @return The `head` of a grid: the `names` of the columns or `NULL`, and the `line` above the records.
 #' @noRd
-find_table_start <- function(top, spec) {
+table_head <- function(grid, spec) {
+  top <- matrix(unlist(lapply(grid$columns, utils::head, 60L)), ncol = length(grid$columns))
   filled <- rowSums(top != "")
   sparse <- filled < max(filled) & filled <= max(2, max(filled) / 2)
-  candidates <- if (is.null(spec$skip)) which(cumsum(!sparse) - (!sparse) <= 1L) else 1L
-  if (isFALSE(spec$header)) candidates <- NULL
-  for (i in candidates[filled[candidates] > max(filled) / 2]) {
-    if (is_known_header(top[i, ], top[min(i + 1L, nrow(top)), ], spec)) {
-      return(list(row = i, known = TRUE))
-    }
-  }
-  if (!is.null(spec$skip)) {
-    return(list(row = 1L, known = FALSE))
-  }
+  # A header with names that the reader knows may follow titles and one full row.
+  may_head <- if (is.null(spec$skip)) cumsum(!sparse) - (!sparse) <= 1L else seq_along(sparse) == 1L
+  is_known <- function(i) is_known_header(top[i, ], top[min(i + 1L, nrow(top)), ], spec)
+  known <- Find(is_known, which(may_head & filled > max(filled) / 2 & !isFALSE(spec$header)))
   words <- rowSums(matrix(grepl("[[:alpha:]]{3}|^#", top), nrow(top)))
-  title <- sparse & words > 0L & (filled == 1L | words == filled | max(filled) > 4L)
-  list(row = match(FALSE, title), known = FALSE)
+  title <- is.null(spec$skip) & sparse & words > 0L & (filled == 1L | words == filled | max(filled) > 4L)
+  start <- known %||% match(FALSE, title)
+  header <- spec$header %||% (!is.null(known) || has_header(top[start:nrow(top), , drop = FALSE]))
+  report_set_aside(grid, seq_len(start - 1L), "titles")
+  list(names = if (header) top[start, seq_len(grid$width[[start]])], line = c(0L, grid$line)[start + header])
 }
 
 #' @param row,below Character vectors: the cells of two successive rows.
@@ -50,8 +48,8 @@ has_header <- function(top) {
   if (nrow(below) == 0L) {
     return(mean(grepl("[[:alpha:]].|.[[:alpha:]]", first) & !is_history_text(first)) > 0.5)
   }
-  if (is_counting(first)) {
-    return(is_numbered_header(first, below))
+  if (is_numbered_header(first, below)) {
+    return(TRUE)
   }
   share <- function(test) colMeans(matrix(test(below) | below %in% c("", "NA", "."), nrow(below))) > 0.8
   is_short <- function(x) nchar(x) <= 1L
@@ -67,32 +65,24 @@ has_header <- function(top) {
   if (any(judged)) sum(foreign) > sum(judged) / 2 else all(new) && !anyDuplicated(first)
 }
 
-#' @param cells Character vector.
-#' @return Flag: are they 1, 2, 3 and so on, maybe beside words?
-#' @noRd
-is_counting <- function(cells) {
-  numbers <- cells[!grepl("[[:alpha:]]", cells)]
-  length(cells) > 2L && length(numbers) > 1L && identical(numbers, as.character(seq_along(numbers)))
-}
-
-#' Tell a header `1, 2, 3` from a history `1, 2, 3`
+#' Does the first row count 1, 2, 3, maybe beside words? Ask if it may be a history too
 #' @param first Character vector: the first row.
 #' @param below Character matrix: the next rows.
-#' @return `TRUE`, or an error that asks.
+#' @return Flag.
 #' @noRd
 is_numbered_header <- function(first, below) {
   numbers <- !grepl("[[:alpha:]]", first)
-  if (any(suggests(first, c(column_roles, "alive")))) {
-    return(TRUE)
+  counts <- length(first) > 2L && sum(numbers) > 1L && is_row_numbers(first[numbers])
+  if (counts && !any(suggests(first, c(column_roles, "alive")))) {
+    if (all(first[numbers] %in% below[, numbers])) {
+      abort(
+        "file", "The first row, `", shorten(paste(first, collapse = " ")), "`, may number the occasions or ",
+        "be a history. Give `header = TRUE` or `header = FALSE`."
+      )
+    }
+    inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
   }
-  if (all(first[numbers] %in% below[, numbers])) {
-    abort(
-      "file", "The first row, `", shorten(paste(first, collapse = " ")), "`, may number the occasions or ",
-      "be a history. Give `header = TRUE` or `header = FALSE`."
-    )
-  }
-  inform_data("Took the first row as numbers of occasions. If it is a history, give `header = FALSE`.")
-  TRUE
+  counts
 }
 
 #' @param x Character vector.

@@ -255,5 +255,5 @@ read_histories <- function(path, format = "auto", groups = NULL, covariates = NU
                            time.intervals = NULL) { # nolint: object_name_linter.
   check_no_dots(...)
   intervals <- either_intervals(intervals, time.intervals)
-  with_files(path, check_read_options(mget(names(default_options())), spec), table_histories)
+  with_files(path, check_read_options(mget(c(names(default_options()), "spec"))), table_histories)
 }

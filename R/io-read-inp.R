@@ -50,14 +50,14 @@ inp_statements <- function(text) {
   statements
 }
 
-#' Refuse one statement
+#' Refuse a file if some of its statements are bad, and show the first
 #' @param statements Statements.
-#' @param i Integer.
+#' @param bad Logical vector over them, or a flag for a fault that they all have.
 #' @param ... The rest of the message.
 #' @noRd
-abort_statement <- function(statements, i, ...) {
-  text <- paste(filled_cells(statements, i), collapse = " ")
-  abort("file", "Line ", statements$line[[i]], ", `", shorten(text), "`, ", ...)
+check_statements <- function(statements, bad, ...) {
+  i <- which.max(bad)
+  if (bad[i]) abort("file", "Line ", statements$line[i], ", `", shorten(row_text(statements, i)), "`, ", ...)
 }
 
 #' What the statements of one kind say
@@ -71,40 +71,68 @@ said_by <- function(said, pattern) {
   replace(said, seq_along(said), sub(pattern, "\\1", said, perl = TRUE))
 }
 
+#' Lay out a .inp file as a table, whichever kind of data it holds
 #' @param parts List from `split_comments()`.
 #' @param options List of options.
-#' @return A table: the history, the numbers after it, and the comments if each record has its own.
+#' @return A table, with the comments as a column if each record has its own.
 #' @noRd
 inp_table <- function(parts, options) {
   statements <- inp_statements(parts$text)
-  said <- statements$said
-  groups <- options$groups %||% declared_groups(said)
-  if (length(said_by(said, "(recovery)")) > 0L) {
+  groups <- options$groups %||% declared_groups(statements$said)
+  if (length(said_by(statements$said, "(recovery)")) > 0L) {
     return(recovery_table(statements, groups))
   }
-  format <- declared_format(said, options)
-  if (length(said_by(said, "(known)")) > 0L) {
+  format <- declared_format(statements$said, options)
+  if (length(said_by(statements$said, "(known)")) > 0L) {
     return(known_totals_table(statements, groups))
   }
   check_statement_widths(statements)
   notes <- usable_notes(parts$comments, options)
-  if (format == "nest" && is.null(notes)) {
-    table <- nest_table(statements, groups, options)
+  table <- if (!is.null(notes)) {
+    names(statements$columns) <- c("history", paste("value", seq_along(statements$columns[-1L])))
+    new_inp_table(statements$columns, statements$line, notes = notes, said = statements$said)
+  } else if (format == "nest") {
+    nest_table(statements, groups, options)
   } else {
-    columns <- if (any(fate_formats %in% notes$has)) noted_fates(statements, notes) else statements$columns
-    names(columns) <- c("history", paste("value", seq_along(columns[-1L])))
-    table <- new_table(columns, statements$line)
-    table[c("kind", "decimal")] <- list("inp", ".")
-    table$notes <- notes
-    if (is.null(notes)) {
-      table <- name_inp_numbers(table, groups, options$covariates %||% declared_covariates(said), options)
-      table$stated <- c(table$stated, declared_occasions(said, nchar(columns[[1L]][[1L]]), options))
-    }
+    history_table(statements, groups, options)
   }
   id <- parts$comments[match(table$line, parts$line)]
   if (is.null(options$id) && !any(id %in% c(NA, "")) && !anyDuplicated(table$line)) {
     table$columns[[comment_column]] <- id
     table$stated$id <- comment_column
+  }
+  table
+}
+
+#' Make a table of MARK's, whose numbers have decimal points
+#' @inheritParams new_table
+#' @param ...,kind More fields of a table.
+#' @return A table.
+#' @noRd
+new_inp_table <- function(columns, line, ..., kind = "inp") {
+  c(replace(new_table(columns, line), "decimal", "."), list(kind = kind, ...))
+}
+
+#' Name the values of the records, and read their covariates as numbers
+#' @param statements Statements.
+#' @param leading Character vector: the names of the values before the covariates.
+#' @param covariates Their names, or else they are numbered.
+#' @param options List of options.
+#' @param more Named list of further covariates.
+#' @return A table.
+#' @noRd
+statement_table <- function(statements, leading, covariates, options, more = list()) {
+  n <- length(statements$columns) - length(leading)
+  if (!is.character(covariates)) covariates <- sprintf("x%d", seq_len(n))
+  names <- c(leading, unname(covariates), names(more))
+  if (!is_label_set(c("", names), length(names) + 1L)) {
+    taken <- c(leading, names(more))
+    abort("argument", "`covariates` must be distinct names, other than ", listed(taken), ".")
+  }
+  columns <- stats::setNames(c(statements$columns, more), names)
+  table <- new_inp_table(columns, statements$line, covariates = setdiff(names, leading))
+  for (name in setdiff(covariates, options$factors)) {
+    table$columns[[name]] <- column_numbers(table, name, options, needed = FALSE)
   }
   table
 }
@@ -130,13 +158,15 @@ declared_format <- function(said, options) {
 #' @param statements Statements.
 #' @param title String: the words that start such a statement.
 #' @param groups Their names or number, or `NULL`.
-#' @return Integer vector; 1 throughout if there is no such statement.
+#' @param any_number Flag: may the groups have any numbers, or none, and not only those from 1?
+#' @return Integer vector, from 1; 1 throughout if there is no such statement.
 #' @noRd
-statement_groups <- function(statements, title, groups) {
+statement_groups <- function(statements, title, groups, any_number = FALSE) {
   starts <- said_by(statements$said, paste0("(", sub(" .*", "", title), ".*)"))
   if (length(starts) == 0L) starts <- c("0" = paste(title, "group=1"))
-  pattern <- paste0("^(?i)", title, " group ?= ?([0-9]{1,4})$")
-  number <- strtoi(sub(pattern, "\\1", starts, perl = TRUE), 10L)
+  pattern <- paste0("^(?i)", title, "( group ?= ?([0-9]{1,4}))?$")
+  number <- strtoi(sub(pattern, "0\\2", starts, perl = TRUE), 10L)
+  if (any_number) number <- match(number, sort(unique(number)))
   block <- findInterval(statements$line, as.integer(names(starts)))
   bad <- !number %in% seq_along(number) | duplicated(number) | tabulate(block, length(starts)) == 0L
   if (any(bad)) {
@@ -145,27 +175,26 @@ statement_groups <- function(statements, title, groups) {
       "from 1 to ", length(starts), ", and be followed by that group's records."
     )
   }
-  if (block[[1L]] == 0L) abort_statement(statements, 1L, "comes before `", title, " group=1;`.")
+  check_statements(statements, block == 0L, "comes before `", title, " group=1;`.")
   if (!length(starts) %in% (count_given(groups, "groups") %||% length(starts))) {
     abort("file", "`groups` calls for other than the ", count_of(length(starts), "group"), " of the file.")
   }
   number[block]
 }
 
-#' @param statements Statements: the records.
+#' Refuse records that differ in their numbers of values
+#' @param statements Statements.
 #' @noRd
 check_statement_widths <- function(statements) {
   width <- statements$width
   spans <- statements$end > statements$line
   usual <- which.max(tabulate(width[!spans | all(spans)]))
-  i <- which(width != usual)[1L]
-  if (!is.na(i)) {
-    abort_statement(
-      statements, i, "has ", count_of(width[[i]], "value"), ", but other records have ", usual, ".",
-      if (width[[i]] > usual) " Is a semicolon missing, or the `/* */` around a comment?"
-    )
-  }
-  if (usual == 1L) abort_statement(statements, 1L, "has no frequency after the history.")
+  odd <- width[width != usual][1L]
+  check_statements(
+    statements, width != usual, "has ", count_of(odd, "value"), ", but other records have ", usual, ".",
+    if (odd > usual) " Is a semicolon missing, or the `/* */` around a comment?"
+  )
+  check_statements(statements, usual == 1L, "has no frequency after the history.")
 }
 
 #' @inheritParams said_by
@@ -198,7 +227,7 @@ declared_occasions <- function(said, width, options) {
   format <- if (known_fate) "known_fate" else c("plain", "ldld")[match(width, c(k, 2 * k), 0L)]
   text <- said_by(said, "time intervals?[ =]*(.*)")
   if (length(text) == 0L || has_times(options)) {
-    return(as.list(c(format = format)))
+    return(list(format = format))
   }
   intervals <- suppressWarnings(as.double(strsplit(text[[1L]], "[ ,]+")[[1L]]))
   paired <- any(c(setdiff(options$format, "auto"), format)[1L] %in% paired_formats)
@@ -209,44 +238,33 @@ declared_occasions <- function(said, width, options) {
       " numbers, none negative. Mend them, or give `times`."
     )
   }
-  c(as.list(c(format = format)), list(times = cumsum(c(1, intervals))))
+  list(format = format, times = cumsum(c(1, intervals)))
 }
 
-#' Settle which numbers of a record are frequencies, and name the others
-#' @param table A table of histories and numbers.
-#' @param groups,covariates Their names or their number, or `NULL`.
-#' @param options List of options.
-#' @return The table.
+#' Lay out histories as a table, and settle which of the numbers after them are frequencies
+#' @inheritParams nest_table
+#' @return A table.
 #' @noRd
-name_inp_numbers <- function(table, groups, covariates, options) {
-  n <- length(table$columns) - 1L
+history_table <- function(statements, groups, options) {
+  covariates <- options$covariates %||% declared_covariates(statements$said)
+  n <- length(statements$columns) - 1L
   n_covariates <- count_given(covariates, "covariates")
   n_groups <- count_given(groups, "groups") %||% max(n - (n_covariates %||% 0L), 1L)
   n_covariates <- n_covariates %||% max(n - n_groups, 0L)
-  if (n > 1L && is.null(groups %||% covariates)) {
-    abort_statement(
-      table, 1L, "has ", n, " numbers after the history, and nothing says which are groups and which ",
-      "are covariates. Give their names or their number, as in ", as_advice(groups = n), " or ",
-      as_advice(covariates = n - 1L), "."
-    )
-  }
-  if (n_groups == 0L || n_groups + n_covariates != n) {
-    abort_statement(
-      table, 1L, "has ", count_of(n, "number"), " after the history, but `groups` and `covariates` call for ",
-      count_of(n_groups, "group"), " and ", count_of(n_covariates, "covariate"), "."
-    )
-  }
-  freq <- names(table$columns)[1L + seq_len(n_groups)]
-  if (!is.character(covariates)) covariates <- sprintf("x%d", seq_len(n_covariates))
-  if (!is_label_set(c("", "history", freq, covariates), n + 2L)) {
-    abort("argument", "`covariates` must be distinct names, other than \"history\".")
-  }
-  names(table$columns) <- c("history", freq, covariates)
-  for (name in setdiff(covariates, options$factors)) {
-    table$columns[[name]] <- column_numbers(table, name, options, needed = FALSE)
-  }
-  table$covariates <- unname(covariates)
-  table$stated <- list(columns = "history", freq = freq, groups = groups %||% if (n_groups > 1L) n_groups)
+  check_statements(
+    statements, n > 1L && is.null(groups %||% covariates), "has ", n, " numbers after the history, and ",
+    "nothing says which are groups and which are covariates. Give their names or their number, as in ",
+    as_advice(groups = n), " or ", as_advice(covariates = n - 1L), "."
+  )
+  check_statements(
+    statements, n_groups == 0L || n_groups + n_covariates != n, "has ", count_of(n, "number"),
+    " after the history, but `groups` and `covariates` call for ", count_of(n_groups, "group"), " and ",
+    count_of(n_covariates, "covariate"), "."
+  )
+  freq <- paste("value", seq_len(n_groups))
+  table <- statement_table(statements, c("history", freq), covariates, options)
+  stated <- list(columns = "history", freq = freq, groups = groups %||% if (n_groups > 1L) n_groups)
+  table$stated <- c(stated, declared_occasions(statements$said, nchar(table$columns$history[[1L]]), options))
   table
 }
 
@@ -266,42 +284,26 @@ count_given <- function(x, name) {
 #' @return A table.
 #' @noRd
 recovery_table <- function(statements, groups) {
-  starts <- said_by(statements$said, "(recovery.*)")
-  number <- strtoi(sub("^(?i)recovery matrix( group ?= ?([0-9]{1,4}))?$", "0\\2", starts, perl = TRUE), 10L)
-  block <- findInterval(statements$line, as.integer(names(starts)))
-  bad <- which(is.na(number) | duplicated(number) | tabulate(block, length(starts)) < 2L)[1L]
-  if (!is.na(bad)) {
-    abort(
-      "file", "Line ", names(starts)[[bad]], " must read `recovery matrix group=1;` with a new number, and ",
-      "be followed by recoveries and the numbers released."
-    )
-  }
-  if (block[[1L]] == 0L) abort_statement(statements, 1L, "comes before any recovery matrix.")
-  if (!length(starts) %in% (count_given(groups, "groups") %||% length(starts))) {
-    abort("file", "`groups` calls for other than the ", count_of(length(starts), "group"), " of the file.")
-  }
-  years <- statements$width[[1L]]
+  group <- statement_groups(statements, "recovery matrix", groups, any_number = TRUE)
+  width <- statements$width
+  years <- width[[1L]]
+  release <- stats::ave(group, group, FUN = seq_along)
+  is_total <- !duplicated(group, fromLast = TRUE)
+  is_row <- release <= years & (width == years | width == years - release + 1L)
+  fits <- ifelse(is_total, width == release - 1L, is_row)
+  check_statements(statements, !fits, "does not fit a matrix of ", years, " years above its releases.")
   cells <- do.call(cbind, statements$columns)
-  rows <- lapply(split(seq_along(block), block)[order(number)], function(rows) rows[-length(rows)])
-  n <- lengths(rows)
-  release <- sequence(n)
-  totals <- vapply(rows, max, 0L) + 1L
-  rows <- unlist(rows, use.names = FALSE)
-  width <- statements$width[rows]
-  misshapen <- (width != years & width != years - release + 1L) | release > years
-  bad <- c(rows[misshapen], totals[statements$width[totals] != n])
-  if (length(bad) > 0L) {
-    abort_statement(statements, min(bad), "does not fit a matrix of ", years, " years above its releases.")
-  }
+  rows <- setdiff(order(group), which(is_total))
+  totals <- which(is_total)[match(group[rows], group[is_total])]
   # A short row starts at its release.
   counts <- lapply(seq_len(years) - years, function(back) {
-    ifelse(width + back > 0L, cells[cbind(rows, pmax(width + back, 1L))], "0")
+    ifelse(width[rows] + back > 0L, cells[cbind(rows, pmax(width[rows] + back, 1L))], "0")
   })
   names(counts) <- seq_len(years) + 1L
-  covariates <- lapply(group_frame(groups, length(n)), rep, n)
-  columns <- c(list(release = release, released = cells[cbind(rep(totals, n), release)]), counts, covariates)
-  table <- new_table(columns, statements$line[rows])
-  stated <- list(release = "release", released = "released", columns = names(counts), dead = TRUE)
-  table[c("kind", "decimal", "stated", "covariates")] <- list("recovery", ".", stated, names(covariates))
-  table
+  by_group <- lapply(group_frame(groups, max(group)), `[`, group[rows])
+  releases <- list(release = release[rows], released = cells[cbind(totals, release[rows])])
+  new_inp_table(
+    c(releases, counts, by_group), statements$line[rows], kind = "recovery", covariates = names(by_group),
+    stated = list(release = "release", released = "released", columns = names(counts), dead = TRUE)
+  )
 }

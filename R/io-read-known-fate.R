@@ -5,43 +5,26 @@
 # A covariate by animal and occasion that marks where spells start and deaths fall, until they are split.
 spell_marks <- "/* spells */"
 
-#' @param coded Coded events of K pairs.
-#' @param place Function from a row to its name in a message.
-#' @return List of logical matrices of records by intervals: `followed` and `died`.
-#' @noRd
-known_fate_pairs <- function(coded, place) {
-  refuse <- function(bad, ...) {
-    i <- which(bad)[[1L]]
-    shown <- shorten(history_strings(coded$events[i, , drop = FALSE], coded$event_labels))
-    abort("data", "The history of ", place(i), ", `", shown, "`, is not of known fates: ", ...)
-  }
-  if (ncol(coded$events) %% 2L == 1L) refuse(TRUE, "it has an odd length, and each interval needs a pair.")
-  symbols <- array(coded$event_labels[coded$events + 1L], dim(coded$events))
-  pairs <- array(
-    paste0(symbols[, c(TRUE, FALSE)], symbols[, c(FALSE, TRUE)]), dim(symbols) %/% c(1L, 2L)
-  )
-  odd <- rowSums(array(!pairs %in% c("10", "11", "00", "NANA"), dim(pairs))) > 0
-  if (any(odd)) {
-    refuse(
-      odd, "a pair must be 10 (survived), 11 (died) or 00 (not followed). For dead recoveries, give ",
-      as_advice(format = "ldld"), "."
-    )
-  }
-  died <- pairs == "11"
-  followed <- died | pairs == "10"
-  risen <- rowSums(followed & col(died) > true_column(died, "first")) > 0 & rowSums(died) > 0
-  if (any(risen)) refuse(risen, "it goes on after a death.")
-  list(followed = followed, died = died)
-}
-
-#' @inheritParams known_fate_pairs
+#' Turn pairs of known fates into checks
+#' @inheritParams live_dead_histories
 #' @return Histories of K + 1 occasions, with default fields, for `split_spells()` to finish.
 #' @noRd
 known_fate_histories <- function(coded, place) {
-  pairs <- known_fate_pairs(coded, place)
-  starts <- cbind(pairs$followed, FALSE)
-  ends <- cbind(FALSE, pairs$followed)
-  died <- cbind(FALSE, pairs$died)
+  check <- function(bad, ...) check_pairs(coded, bad, place, "is not of known fates: ", ...)
+  check(ncol(coded$events) %% 2L == 1L, "it has an odd length, and each interval needs a pair.")
+  symbols <- array(coded$event_labels[coded$events + 1L], dim(coded$events))
+  pairs <- matrix(paste0(symbols[, c(TRUE, FALSE)], symbols[, c(FALSE, TRUE)]), nrow(symbols))
+  died <- pairs == "11"
+  followed <- died | pairs == "10"
+  check(
+    rowSums(!followed & pairs != "00" & pairs != "NANA") > 0, "a pair must be 10 (survived), 11 (died) or ",
+    "00 (not followed). For dead recoveries, give ", as_advice(format = "ldld"), "."
+  )
+  risen <- rowSums(died) > 0 & true_column(followed, "last") > true_column(died, "first")
+  check(risen, "it goes on after a death.")
+  starts <- cbind(followed, FALSE)
+  ends <- cbind(FALSE, followed)
+  died <- cbind(FALSE, died)
   labels <- c("0", "1", if (any(died)) "2")
   data <- plain_histories(list(events = (starts | ends) + died, event_labels = labels))
   data$varying[[spell_marks]] <- (starts & !ends) + 2L * died
@@ -88,23 +71,20 @@ split_spells <- function(data) {
 #' @noRd
 known_totals_table <- function(statements, groups) {
   group <- statement_groups(statements, "known fate", groups)
-  bad <- statements$width != 2L
-  if (any(bad)) abort_statement(statements, which.max(bad), "must give the animals followed, and the deaths.")
-  counts <- lapply(statements$columns, function(x) suppressWarnings(as.double(x)))
-  bad <- !(is.finite(counts[[1L]]) & counts[[2L]] >= 0 & counts[[2L]] <= counts[[1L]]) %in% TRUE
-  if (any(bad)) abort_statement(statements, which.max(bad), "must give animals, and at most as many deaths.")
+  check_statements(statements, statements$width != 2L, "must give the animals followed, and the deaths.")
+  followed <- suppressWarnings(as.double(statements$columns[[1L]]))
+  died <- suppressWarnings(as.double(statements$columns[[2L]]))
+  sound <- is.finite(followed + died) & died >= 0 & died <= followed
+  check_statements(statements, !sound, "must give animals, and at most as many deaths.")
   k <- unique(tabulate(group))
   if (length(k) > 1L) abort("file", "Every group of known fates needs a row for each interval.")
   interval <- rep(stats::ave(group, group, FUN = seq_along), each = 2L)
   history <- paste0(strrep("00", interval - 1L), c("10", "11"), strrep("00", k - interval))
-  freq <- c(rbind(counts[[1L]] - counts[[2L]], counts[[2L]]))
-  by_group <- lapply(seq_len(max(group)), function(g) freq * (rep(group, each = 2L) == g))
-  names(by_group) <- paste("value", seq_along(by_group))
-  table <- new_table(c(list(history = history), by_group), rep(statements$line, each = 2L))
-  stated <- list(
-    format = "known_fate", columns = "history", freq = names(by_group),
-    groups = groups %||% if (max(group) > 1L) max(group)
+  counts <- lapply(seq_len(max(group)), function(g) c(t(cbind(followed - died, died) * (group == g))))
+  names(counts) <- paste("value", seq_along(counts))
+  groups <- groups %||% if (max(group) > 1L) max(group)
+  new_inp_table(
+    c(list(history = history), counts), rep(statements$line, each = 2L), releases = TRUE,
+    stated = list(format = "known_fate", columns = "history", freq = names(counts), groups = groups)
   )
-  table[c("kind", "decimal", "stated", "releases")] <- list("inp", ".", stated, TRUE)
-  table
 }

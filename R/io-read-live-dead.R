@@ -23,33 +23,38 @@ live_dead_faults <- function(events) {
 #' @noRd
 is_sighting <- function(codes) !is.na(codes) & codes > 0L
 
+#' Refuse histories that break a rule of pairs, and show the first
+#' @param bad Logical vector over the records, or a flag for a fault that they all have.
+#' @param ... The rest of the message.
+#' @inheritParams live_dead_histories
+#' @noRd
+check_pairs <- function(coded, bad, place, ...) {
+  if (any(bad)) {
+    shown <- history_strings(coded$events[which.max(bad), , drop = FALSE], coded$event_labels)
+    abort("data", "The history of ", place(which.max(bad)), ", `", shorten(shown), "`, ", ...)
+  }
+}
+
+#' Turn live-dead pairs into one event for each occasion
 #' @param coded Coded events of K pairs.
 #' @param place Function from a row to its name in a message.
 #' @return Histories of K + 1 occasions, with default fields and `live_sampled`.
 #' @noRd
 live_dead_histories <- function(coded, place) {
   pairs <- coded$events
-  shown <- function(i) shorten(history_strings(pairs[i, , drop = FALSE], coded$event_labels))
-  if (ncol(pairs) %% 2L == 1L) {
-    abort("data", "The history of ", place(1L), ", `", shown(1L), "`, has an odd length, so it is not LDLD.")
-  }
+  check_pairs(coded, ncol(pairs) %% 2L == 1L, place, "has an odd length, so it is not LDLD.")
   fault <- live_dead_faults(pairs)
-  if (any(fault > 0L)) {
-    i <- which(fault > 0L)[[1L]]
-    abort(
-      "data", "The history of ", place(i), ", `", shown(i), "`, is not LDLD at pair ", fault[[i]],
-      ": a death must follow a live encounter, and be the last event."
-    )
-  }
+  check_pairs(
+    coded, fault > 0L, place, "is not LDLD at pair ", fault[fault > 0L][[1L]],
+    ": a death must follow a live encounter, and be the last event."
+  )
   live <- cbind(pairs[, c(TRUE, FALSE), drop = FALSE], 0L)
   dead <- cbind(0L, pairs[, c(FALSE, TRUE), drop = FALSE])
   labels <- coded$event_labels
   text <- c(labels, death_labels(labels, tabulate(live, length(labels) - 1L) > 0L))
   events <- merge_live_dead(live, dead, length(labels), place)
   text[-1L][tabulate(events, length(text) - 1L) == 0L] <- "0"
-  labels <- order_event_labels(text)
-  events[] <- (match(text, labels) - 1L)[events + 1L]
-  mark_live_sampled(plain_histories(list(events = events, event_labels = labels)), ncol(events))
+  mark_live_sampled(plain_histories(coded_events(events + 1L, text)), ncol(events))
 }
 
 #' @param labels Character vector: the symbols of the pairs, "0" first.
@@ -77,7 +82,7 @@ merge_live_dead <- function(live, dead, offset, place) {
     half <- which(xor(is.na(live), is.na(dead)) & !is_sighting(live) & !is_sighting(dead))
     if (length(half) > 0L) {
       warn(
-        "data", "On ", place(min((half - 1L) %% nrow(live)) + 1L), " a dot covers only the live encounters ",
+        "data", "On ", place(min(row(live)[half])), " a dot covers only the live encounters ",
         "of an occasion, or only the deaths before it. Such dots were read as 0: fix `p` or `r` at 0 there."
       )
     }

@@ -2,23 +2,62 @@
 # next encounter; one that ends alive is removed there, since the animal is
 # released again in a later row.
 #
-# "Cells" are a list of vectors: the `row` of the table, the time of the
-# `encounter`, its `kind` (a name) and the `count`.
+# "Cells" are a list of vectors: the `row` of the table, the times of the `release` and of the `encounter`,
+# the `kind` of encounter (a name) and the `count`.
 
+#' Make histories of an m-array
 #' @param table A table.
 #' @param spec A specification.
 #' @return Histories.
 #' @noRd
 marray_histories <- function(table, spec) {
   covariates <- table_covariates(table, spec)
-  age <- record_values(table, spec, "age")$age
-  release <- marray_releases(table, c(covariates, list(age)), spec)
-  cells <- marray_cells(table, release$time, spec)
+  values <- record_values(table, spec, "age")
+  time <- release_times(table, c(covariates, values), spec)
+  release <- group_ids(c(list(time), covariates, values), length(time))
+  if (is.null(spec$released %||% spec$never)) {
+    abort("data", "An m-array needs the numbers released: give them, or their column, as `released`.")
+  }
+  cells <- marray_cells(table, time, spec)
   kinds <- marray_kinds(unique(cells$kind), spec$dead)
-  group <- match_rows(c(list(release$time, age), covariates))
-  records <- marray_records(cells, kinds, group, release, table, spec$times)
-  values <- if (!is.null(age)) list(age = age[records$row])
-  finish_histories(records$data, values, lapply(covariates, `[`, records$row), spec, NULL)
+  event <- unname(kinds)[match(cells$kind, names(kinds))]
+  twice <- anyDuplicated(group_ids(list(release[cells$row], cells$encounter, event), length(event)))
+  if (twice > 0L) {
+    place <- table_place(table)(cells$row[[twice]])
+    abort("data", "The release of ", cells$release[[twice]], " on ", place, " repeats an earlier cell.")
+  }
+  never <- marray_never_seen(table, release, group_sums(cells$count, release[cells$row])[release], spec)
+  at <- marray_occasions(cells, all(event > 1L), spec$times, table_place(table))
+  # The animals that were never seen again are one more cell, which comes last in its release.
+  records <- list(
+    row = c(cells$row, seq_along(never)), to = c(at$to, rep(NA, length(never))),
+    event = c(event, integer(length(never))), freq = c(cells$count, never)
+  )
+  in_order <- order(release[records$row], records$to)
+  records <- lapply(records, `[`, in_order[records$freq[in_order] > 0])
+  # The first cells are those of the first column, one for each row.
+  data <- release_histories(records, at$from[records$row], at$times, max(kinds))
+  if (all(kinds > 1L)) data <- mark_live_sampled(data, seq_along(at$times))
+  finish_histories(data, lapply(values, `[`, records$row), lapply(covariates, `[`, records$row), spec)
+}
+
+#' Give each cell a history of two encounters, or of one
+#' @param records List of vectors: the occasion of the encounter (`to`, or `NA`), its `event`, and the `freq`.
+#' @param from Integer vector: the occasion of the release.
+#' @param times Double vector, by occasion.
+#' @param top Integer: the highest event.
+#' @return Histories.
+#' @noRd
+release_histories <- function(records, from, times, top) {
+  check_histories_size(length(from), length(times))
+  t <- col(matrix(0L, length(from), length(times)))
+  events <- (t == from) + records$event * (t == records$to & records$event > 0L)
+  data <- plain_histories(list(events = events, event_labels = as.character(0:top)))
+  data$freq <- records$freq
+  data$removed <- records$event == 1L
+  # Without live recaptures, each release is a whole animal.
+  data$m_array <- any(data$removed)
+  set_times(data, times, NULL)
 }
 
 #' @param table A table.
@@ -28,45 +67,21 @@ marray_histories <- function(table, spec) {
 #' @noRd
 column_counts <- function(table, name, spec) {
   x <- column_numbers(table, name, spec, needed = FALSE, counts = TRUE)
-  bad <- !is.na(x) & (x < 0 | x == Inf)
-  if (any(bad)) abort_cell(table, name, bad, ", but a count is needed.")
+  check_cells(table, name, !is.na(x) & (x < 0 | x == Inf), ", but a count is needed.")
   x
 }
 
-#' @param columns List of vectors of one length, or `NULL`s.
-#' @return Integer vector: for each row, the first row equal to it.
-#' @noRd
-match_rows <- function(columns) {
-  first <- 1
-  for (x in Filter(Negate(is.null), columns)) {
-    key <- first * (length(x) + 1) + match(x, x)
-    first <- match(key, key)
-  }
-  first
-}
-
+#' When the animals of each row were released; without a column for that, the rows count from 1
 #' @inheritParams marray_histories
 #' @param strata List of vectors that tell apart releases of the same occasion.
-#' @return List, by row, of the `time` of release and the numbers `released` and `never` seen again.
+#' @return Double vector.
 #' @noRd
-marray_releases <- function(table, strata, spec) {
-  n <- length(table$line)
-  time <- if (!is.null(spec$release)) {
-    column_numbers(table, spec$release, spec)
-  } else {
-    kind <- if (is.character(spec$event)) column_text(table, spec$event)
-    stats::ave(double(n), match_rows(c(list(double(n), kind), strata)), FUN = seq_along)
+release_times <- function(table, strata, spec) {
+  if (!is.null(spec$release)) {
+    return(column_numbers(table, spec$release, spec))
   }
-  released <- spec$released
-  if (!is.null(named_column(released))) released <- column_counts(table, released, spec)
-  never <- if (!is.null(spec$never)) column_counts(table, spec$never, spec)
-  if (is.null(never %||% released)) {
-    abort("data", "An m-array needs the numbers released: give them, or their column, as `released`.")
-  }
-  if (!is.null(released) && (!is.numeric(released) || length(released) != n || any(released %in% Inf))) {
-    abort("argument", "`released` must be the name of a column, or a number for each of the ", n, " rows.")
-  }
-  list(time = time, released = released, never = never)
+  if (is.character(spec$event)) strata <- c(strata, list(column_text(table, spec$event)))
+  stats::ave(double(length(table$line)), group_ids(strata, length(table$line)), FUN = seq_along)
 }
 
 #' @inheritParams marray_histories
@@ -94,7 +109,8 @@ marray_cells <- function(table, release, spec) {
     abort("data", "Beside `", event, "`, one column must hold the counts. Name it with `columns`.")
   }
   kind <- if (!is.null(event)) column_text(table, event)[row] else if (long) rep(counts, each = n)
-  list(row = row, encounter = encounter, kind = kind %||% rep("encounters", length(row)), count = count)
+  kind <- kind %||% rep("encounters", length(row))
+  list(row = row, release = release[row], encounter = encounter, kind = kind, count = count)
 }
 
 #' @param counts Character vector: the columns of a wide m-array.
@@ -138,66 +154,28 @@ marray_kinds <- function(kinds, dead) {
   stats::setNames(replace(rep(1L, length(kinds)), at, seq_along(at) + 1L), kinds)
 }
 
-#' @param cells Cells.
-#' @param kinds Named integer vector from `marray_kinds()`.
-#' @param group Integer vector: for each row, the first row of its release.
-#' @param release List from `marray_releases()`.
-#' @param table A table.
-#' @param times The argument.
-#' @return List of `data`, histories, and the `row` that each record comes from.
+#' Count the animals that were never seen again, and check that each release adds up
+#' @param release Integer vector: the release that each row belongs to.
+#' @param again Double vector, by row: the animals of its release that were encountered again.
+#' @inheritParams marray_histories
+#' @return Double vector: those animals, at the first row of each release.
 #' @noRd
-marray_records <- function(cells, kinds, group, release, table, times) {
+marray_never_seen <- function(table, release, again, spec) {
+  n <- length(release)
   place <- table_place(table)
-  code <- unname(kinds)[match(cells$kind, names(kinds))]
-  twice <- anyDuplicated(match_rows(list(group[cells$row], cells$encounter, code)))
-  if (twice > 0L) {
-    abort(
-      "data", "The release of ", release$time[[cells$row[[twice]]]], " on ", place(cells$row[[twice]]),
-      " repeats an earlier cell."
-    )
-  }
-  rest <- marray_never_seen(cells, group, release, place)
-  at <- marray_occasions(cells, release, all(code > 1L), times, place)
-  heads <- which(rest > 0)
-  kept <- which(cells$count > 0)
-  row <- c(cells$row[kept], heads)
-  check_histories_size(length(row), length(at$times))
-  events <- matrix(0L, length(row), length(at$times))
-  events[cbind(seq_along(row), at$from[row])] <- 1L
-  events[cbind(seq_along(kept), at$to[kept])] <- code[kept]
-  data <- plain_histories(list(events = events, event_labels = as.character(0:max(kinds))))
-  data$freq <- c(cells$count[kept], rest[heads])
-  data$removed <- c(code[kept] == 1L, logical(length(heads)))
-  # Without live recaptures, each release is a whole animal.
-  data$m_array <- any(data$removed)
-  data <- set_times(data, at$times, NULL)
-  if (all(kinds > 1L)) data <- mark_live_sampled(data, seq_along(at$times))
-  in_order <- order(group[row], c(at$to[kept], rep(Inf, length(heads))))
-  list(data = histories_rows(data, in_order), row = row[in_order])
-}
-
-#' @param cells Cells.
-#' @param group Integer vector: for each row, the first row of its release.
-#' @param release List from `marray_releases()`.
-#' @param place Function from a row to its name in a message.
-#' @return Double vector: the animals never seen again, at the first row of each release.
-#' @noRd
-marray_never_seen <- function(cells, group, release, place) {
-  n <- length(group)
   stated <- function(x, what) {
-    value <- x[!is.na(x)][match(group, group[!is.na(x)])]
-    i <- which(is.na(value) | (!is.na(x) & x != value))[1L]
-    if (!is.na(i)) {
-      abort(
-        "data", "The number ", what, " on ", place(i), " is ", x[[i]],
-        ", but each release needs one such number."
-      )
+    if (!is.null(named_column(x))) x <- column_counts(table, x, spec)
+    if (!is.numeric(x) || length(x) != n || any(x %in% Inf)) {
+      abort("argument", "`released` must be the name of a column, or a number for each of the ", n, " rows.")
     }
+    value <- x[!is.na(x)][match(release, release[!is.na(x)])]
+    i <- which(is.na(value) | x != value)[1L]
+    rule <- ", but each release needs one such number."
+    if (!is.na(i)) abort("data", "The number ", what, " on ", place(i), " is ", x[[i]], rule)
     value
   }
-  again <- as.vector(tapply(cells$count, factor(group[cells$row], seq_len(n)), sum))[group]
-  never <- if (!is.null(release$never)) stated(release$never, "never seen again")
-  rest <- if (is.null(release$released)) never else round(stated(release$released, "released") - again, 9L)
+  never <- if (!is.null(spec$never)) stated(spec$never, "never seen again")
+  rest <- if (is.null(spec$released)) never else round(stated(spec$released, "released") - again, 9L)
   i <- which(rest < 0 | abs(rest - (never %||% rest)) > 1e-6)[1L]
   if (!is.na(i)) {
     abort(
@@ -205,34 +183,33 @@ marray_never_seen <- function(cells, group, release, place) {
       " are encountered again", if (!is.null(never)) paste(" and", never[[i]], "never"), "."
     )
   }
-  rest * (group == seq_len(n))
+  rest * !duplicated(release)
 }
 
+#' Number the occasions of an m-array
 #' @param cells Cells.
-#' @param release List from `marray_releases()`.
 #' @param all_dead Flag: are all encounters recoveries?
 #' @param times The argument: the occasions, if it holds all those of the array.
 #' @param place Function from a row to its name in a message.
-#' @return List of the `times`, the occasion of each row (`from`) and that of each cell (`to`).
+#' @return List of the `times`, and of the occasions that each cell goes `from` and `to`.
 #' @noRd
-marray_occasions <- function(cells, release, all_dead, times, place) {
-  occasions <- sort(unique(c(release$time, cells$encounter)))
+marray_occasions <- function(cells, all_dead, times, place) {
+  occasions <- sort(unique(c(cells$release, cells$encounter)))
   if (is.numeric(times) && all(occasions %in% times)) occasions <- check_times(times, length(times))
-  from <- match(release$time, occasions)
+  from <- match(cells$release, occasions)
   to <- match(cells$encounter, occasions)
-  if (all_dead && min(to) == min(from) && any(to == from[cells$row] & cells$count > 0)) {
+  if (all_dead && min(to) == min(from) && any(to == from & cells$count > 0)) {
     inform_data(
       "Recoveries are listed by the occasion that starts their interval; each was moved to the next."
     )
     to <- to + 1L
-    occasions <- c(occasions, max(occasions) + utils::tail(c(1, diff(occasions)), 1L))
+    occasions <- with_next_time(occasions)
   }
-  early <- which(to <= from[cells$row] & cells$count > 0)[1L]
-  if (!is.na(early)) {
+  i <- which(to <= from & cells$count > 0)[1L]
+  if (!is.na(i)) {
     abort(
-      "data", "On ", place(cells$row[[early]]), ", ", cells$count[[early]], " animals released at ",
-      release$time[[cells$row[[early]]]], " are encountered at ", cells$encounter[[early]],
-      ", which is not later."
+      "data", "On ", place(cells$row[[i]]), ", ", cells$count[[i]], " animals released at ",
+      cells$release[[i]], " are encountered at ", cells$encounter[[i]], ", which is not later."
     )
   }
   list(times = occasions, from = from, to = to)

@@ -21,6 +21,7 @@ guess_nest_columns <- function(table, spec) {
   guess_by_names(table, spec, c("id", "freq", "age"))
 }
 
+#' Make the events, days and ages of nests
 #' @param table A table.
 #' @param spec A specification.
 #' @return Histories with an occasion for each day.
@@ -34,17 +35,13 @@ nest_histories <- function(table, spec) {
   }
   fates <- nest_fates(table, spec)
   k <- spec$n_occasions %||% max(fates$checked)
-  if (k < max(fates$checked)) {
-    abort_cell(table, spec$columns[[3L]], fates$checked > k, ", but the season has ", count_of(k, "day"), ".")
-  }
+  check_cells(table, spec$columns[[3L]], fates$checked > k, ", but the season has ", count_of(k, "day"), ".")
   data <- plain_histories(followed_events(fates, k, NA))
   data <- set_times(data, if (!is.null(fates$start)) fates$start + seq_len(k) - 1L, NULL, "day")
-  values <- record_values(table, spec, c("id", "age"))
-  if (is.null(spec$id)) values$id <- table$row_names
-  if (is.character(spec$freq)) values$freq <- counts_by_group(table, replace(spec, "groups", list(NULL)))$freq
-  if (is.null(spec$age)) values$age <- nest_ages(table, spec, fates$first)
-  values$varying <- if (length(spec$varying) > 0L) table_varying(table, spec)
-  finish_histories(data, values, table_covariates(table, spec), spec, table_place(table))
+  # These ages are days, which follow the times into any other `unit`.
+  ages <- if (is.null(spec$age)) nest_ages(table, spec, fates$first)
+  data$age <- check_record_numbers(ages %||% 0, "age", nrow(data), table_place(table), min = 0)
+  data
 }
 
 #' Read the days and the fates, and refuse those that contradict each other
@@ -58,7 +55,7 @@ nest_fates <- function(table, spec) {
   if (any(dated) && !all(dated)) abort("data", listed(names[1:3]), " must all be dates, or all be numbers.")
   start <- if (all(dated)) min(days[[1L]])
   if (all(dated)) days <- lapply(days, function(x) as.double(x) - as.double(start) + 1)
-  refuse <- function(j, bad, ...) if (any(bad)) abort_cell(table, names[[j]], bad, ...)
+  refuse <- function(j, bad, ...) check_cells(table, names[[j]], bad, ...)
   for (j in 1:3) refuse(j, days[[j]] < 1 | days[[j]] %% 1 != 0, ", but days are whole numbers from 1.")
   fate <- column_numbers(table, names[[4L]], spec, advice = " It is 0 for a success and 1 for a failure.")
   refuse(4L, !fate %in% 0:1, ", but a fate is 0 for a success and 1 for a failure.")
@@ -85,7 +82,7 @@ nest_ages <- function(table, spec, first) {
   ages <- Map(function(name, since) {
     advice <- " To read the nests without their ages, give `age = 0`."
     x <- column_numbers(table, name, spec, needed = FALSE)
-    if (anyNA(x)) abort_cell(table, name, is.na(x), ", but the age of the nest is needed.", advice)
+    check_cells(table, name, is.na(x), ", but the age of the nest is needed.", advice)
     x + since
   }, names[!is.na(names)], list(0, first - 1)[!is.na(names)])
   if (length(ages) == 2L && any(abs(ages[[1L]] - ages[[2L]]) > 1e-6)) {
@@ -107,27 +104,15 @@ nest_ages <- function(table, spec, first) {
 nest_table <- function(statements, groups, options) {
   group <- statement_groups(statements, "nest survival", groups)
   n <- length(statements$columns) - 5L
-  if (n < 0L) abort_statement(statements, 1L, "is no nest: that needs three days, a fate and a frequency.")
+  check_statements(statements, n < 0L, "is no nest: that needs three days, a fate and a frequency.")
   covariates <- options$covariates %||% declared_covariates(statements$said) %||% n
-  if (count_given(covariates, "covariates") != n) {
-    abort_statement(statements, 1L, "has ", count_of(n, "covariate"), ", unlike `covariates`.")
-  }
-  if (!is.character(covariates)) covariates <- sprintf("x%d", seq_len(n))
+  miscounted <- count_given(covariates, "covariates") != n
+  check_statements(statements, miscounted, "has ", count_of(n, "covariate"), ", unlike `covariates`.")
   by_group <- lapply(group_frame(groups, max(group)), `[`, group)
-  names <- c(nest_columns, "Freq", covariates, names(by_group))
-  if (!is_label_set(c("", names), length(names) + 1L)) {
-    abort("argument", "`covariates` must be distinct names, other than those of the days, fates and groups.")
-  }
-  table <- new_table(stats::setNames(c(statements$columns, by_group), names), statements$line)
-  for (name in setdiff(covariates, options$factors)) {
-    table$columns[[name]] <- column_numbers(table, name, list(decimal = ".", na = options$na), needed = FALSE)
-  }
+  table <- statement_table(statements, c(nest_columns, "Freq"), covariates, options, by_group)
   days <- as.double(said_by(statements$said, "proc chmatrix.* occasions ?= ?([0-9]+)"))
-  stated <- list(format = "nest", columns = nest_columns, freq = "Freq", n_occasions = days)
-  if (length(said_by(statements$said, "(time interval)")) > 0L && length(days) == 1L) {
-    times <- declared_occasions(statements$said, days, options)$times
-    if (any(diff(times) != 1)) stated$times <- times
-  }
-  table[c("kind", "decimal", "stated", "covariates")] <- list("inp", ".", stated, names[-(1:5)])
+  table$stated <- list(format = "nest", columns = nest_columns, freq = "Freq", n_occasions = days)
+  times <- if (length(days) == 1L) declared_occasions(statements$said, days, options)$times
+  if (any(diff(times) != 1)) table$stated$times <- times
   table
 }

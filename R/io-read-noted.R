@@ -37,85 +37,157 @@ usable_notes <- function(text, spec) {
   NULL
 }
 
-#' Spell out the records of a file of known fates or nests, as a plain .inp file would hold them
-#' @param statements Statements.
-#' @param notes Notes.
-#' @return List of character vectors: the histories, a frequency for each group, and the covariates.
-#' @noRd
-noted_fates <- function(statements, notes) {
-  columns <- statements$columns
-  table <- new_table(stats::setNames(columns, nest_columns[seq_along(columns)]), statements$line)
-  k <- length(notes$labels)
-  n_groups <- noted_group_count(notes)
-  if ("nest" %in% notes$has) {
-    if (length(columns) < 5L) abort_notes("Each nest should have three days, a fate and a frequency.")
-    fates <- nest_fates(table, list(columns = nest_columns, decimal = "."))
-    if (max(fates$checked) > k) abort_notes("A nest was checked after the last day.")
-    coded <- followed_events(fates, k, NA)
-    group <- statement_groups(statements, "nest survival", n_groups)
-    counts <- lapply(seq_len(n_groups), function(g) replace(columns[[5L]], group != g, "0"))
-    return(c(list(history_strings(coded$events, coded$event_labels)), counts, columns[-(1:5)]))
-  }
-  place <- table_place(table)
-  coded <- code_event_strings(columns[[1L]], place)
-  data <- suppressMessages(split_spells(known_fate_histories(coded, place)))
-  if (length(data$freq) > length(table$line)) abort_notes("An animal is followed again after a break.")
-  for (j in intersect(1L + seq_len(n_groups), seq_along(columns))) {
-    lost <- data$removed & (columns[[j]] != "0" | n_groups == 1L)
-    columns[[j]][lost] <- sub("^-?", "-", columns[[j]][lost])
-  }
-  replace(columns, 1L, list(history_strings(data$events, data$event_labels)))
-}
-
-#' @param notes Notes.
-#' @return Integer: the number of groups in a .inp file.
-#' @noRd
-noted_group_count <- function(notes) {
-  max(1L, lengths(lapply(Filter(function(x) x$kind == "group", notes$covariates), `[[`, "values")))
-}
-
-#' @param table A table from `inp_table()`, with its `notes`.
+#' Make histories of a file that has notes
+#' @param table A table with `notes`.
 #' @param spec A specification.
 #' @return Histories.
 #' @noRd
-noted_inp_histories <- function(table, spec) {
+noted_histories <- function(table, spec) {
   notes <- table$notes
-  id <- table$columns[[comment_column]]
-  table$columns[[comment_column]] <- NULL
   columns <- noted_columns(notes)
-  n_groups <- noted_group_count(notes)
-  names <- c(columns$age, unlist(columns$covariates))
-  if (length(table$columns) != 1L + n_groups + length(names)) {
-    abort_notes(
-      "Line ", table$line[[1L]], " should have ", n_groups + length(names), " numbers after the history."
+  decode <- if (identical(table$kind, "inp")) decode_noted_inp else decode_noted_table
+  table <- decode(table, columns, spec)
+  read <- function(name, note) typed_values(table$columns[[name]], note, table, name)
+  numbers <- function(name) if (length(name) > 0L) read(name, list(type = "double"))
+  values <- Map(function(note, names) {
+    switch(note$kind,
+      animal = read(names, note),
+      varying = do.call(cbind, lapply(names, read, note = note)),
+      occasion = typed_values(note$values, note),
+      group = typed_values(note$values, note)[table$group]
     )
-  }
-  if ("id" %in% notes$has && is.null(id)) abort_notes("Each record should have its id in a comment.")
-  coded <- code_event_strings(table$columns[[1L]], table_place(table))
-  counts <- do.call(rbind, table$columns[1L + seq_len(n_groups)])
-  cells <- if (n_groups == 1L) seq_along(counts) else which(counts != "0")
-  if (length(cells) == 0L) abort("data", "There are no animals: every frequency is 0.")
-  rows <- (cells - 1L) %/% n_groups + 1L
-  table$columns <- stats::setNames(table$columns[-seq_len(1L + n_groups)], names)
-  table <- table_rows(table, rows)
-  table$columns[[columns$freq]] <- counts[cells]
-  if ("id" %in% notes$has) table$columns[[columns$id]] <- decode_words(id[rows])
-  coded$events <- coded$events[rows, , drop = FALSE]
-  for (j in seq_along(notes$covariates)) {
-    for (name in columns$covariates[[j]]) {
-      table$columns[[name]] <- inp_cell_text(table, name, notes$covariates[[j]])
-    }
-  }
-  events <- noted_events(coded, notes, table_place(table))
-  noted_histories(table, events, notes, (cells - 1L) %% n_groups + 1L, spec)
+  }, notes$covariates, columns$covariates)
+  names(values) <- vapply(notes$covariates, `[[`, "", "name")
+  kinds <- vapply(notes$covariates, `[[`, "", "kind")
+  freq <- numbers(columns$freq)
+  given <- list(
+    freq = freq, removed = (1 / freq < 0) %in% TRUE, age = numbers(columns$age),
+    id = if (length(columns$id) > 0L) table$columns[[columns$id]],
+    times = typed_values(notes$times, list(type = "double")), labels = notes$labels,
+    animals = c(values[kinds %in% c("animal", "group")], table$added), varying = values[kinds == "varying"],
+    occasions = values[kinds == "occasion"], drop_unseen = spec$drop_unseen, key = FALSE
+  )
+  data <- plain_histories(list(events = table$events, event_labels = notes$events))
+  data <- amend_histories(data, given, table_place(table))
+  data$unit <- intersect(notes$has, names(unit_days))[1L]
+  data$m_array <- "m_array" %in% notes$has
+  data$gaps_kept <- "gaps_kept" %in% notes$has
+  amend_histories(data, spec[amending_options])
 }
 
-#' @param table A table.
+#' Undo the encoding of a CSV or headed file
+#' @param columns List from `noted_columns()`.
+#' @inheritParams noted_histories
+#' @return The table, whose `columns` are text with `NA` where missing. It also has the matrix of `events`,
+#'   and the covariates that were `added` to the file.
+#' @noRd
+decode_noted_table <- function(table, columns, spec) {
+  codes <- table$notes$codes
+  decode <- function(x) by_value(x, function(text) replace(decode_words(sub("^'", "", text)), text == "", NA))
+  names(table$columns) <- decode(names(table$columns))
+  absent <- setdiff(unlist(columns), names(table$columns))
+  check_notes(length(absent) == 0L, "The column `", absent[1L], "` is missing.")
+  added <- setdiff(names(table$columns), unlist(columns))
+  check_notes(!any(startsWith(added, "t_")), "The column `", added[startsWith(added, "t_")][1L], "` is new.")
+  texts <- c(columns$id, unlist(columns$covariates))
+  table$columns[texts] <- lapply(table$columns[texts], decode)
+  table$events <- do.call(cbind, lapply(columns$events, function(name) {
+    events <- by_value(table$columns[[name]], function(text) match(decode(text), codes)) - 1L
+    unknown <- is.na(events) & !table$columns[[name]] %in% unsampled_marks
+    check_cells(table, name, unknown, ", which is none of the events ", listed(codes), ".")
+    events
+  }))
+  table$added <- lapply(stats::setNames(nm = added), column_covariate, table = table, spec = spec)
+  table
+}
+
+#' Undo the encoding of a .inp file, in which a row has a count for each group
+#' @inheritParams decode_noted_table
+#' @return As `decode_noted_table()`, with a row per record and its `group`.
+#' @noRd
+decode_noted_inp <- function(table, columns, spec) {
+  notes <- table$notes
+  id <- table$columns[[comment_column]]
+  cells <- table$columns[names(table$columns) != comment_column]
+  covariates <- c(columns$age, unlist(columns$covariates))
+  n_groups <- max(1L, vapply(notes$covariates, function(x) (x$kind == "group") * length(x$values), 0L))
+  nest <- "nest" %in% notes$has
+  at_counts <- if (nest) 5L else 1L + seq_len(n_groups)
+  width <- max(at_counts) + length(covariates)
+  check_notes(length(cells) == width, "Line ", table$line[[1L]], " should have ", width, " values.")
+  check_notes(length(columns$id) == 0L || !is.null(id), "Each record should have its id in a comment.")
+  coded <- written_events(table)
+  counts <- do.call(rbind, cells[at_counts])
+  kept <- counted_cells(counts != "0" | nrow(counts) == 1L)
+  rows <- kept[, 2L]
+  table$events <- noted_events(coded, notes, table_place(table))[rows, , drop = FALSE]
+  table$group <- if (nest) statement_groups(table, "nest survival", n_groups) else kept[, 1L]
+  table$columns <- stats::setNames(cells[-seq_len(max(at_counts))], covariates)
+  table <- table_rows(table, rows)
+  lost <- which(coded$removed[rows] %in% TRUE)
+  table$columns[[columns$freq]] <- replace(counts[kept], lost, sub("^-?", "-", counts[kept][lost]))
+  if (length(columns$id) > 0L) table$columns[[columns$id]] <- decode_words(id[rows])
+  for (j in seq_along(notes$covariates)) {
+    names <- columns$covariates[[j]]
+    table$columns[names] <- lapply(names, inp_cell_text, table, notes$covariates[[j]])
+  }
+  table
+}
+
+#' Read the events of a .inp file in the layout that its notes name
+#' @inheritParams noted_histories
+#' @return Coded events; for known fates, with the animals that were `removed`.
+#' @noRd
+written_events <- function(table) {
+  k <- length(table$notes$labels)
+  if ("nest" %in% table$notes$has) {
+    names(table$columns)[1:4] <- nest_columns
+    fates <- nest_fates(table, list(columns = nest_columns, decimal = "."))
+    check_notes(max(fates$checked) <= k, "A nest was checked after the last day.")
+    return(followed_events(fates, k, NA))
+  }
+  coded <- code_event_strings(table$columns[[1L]], table_place(table))
+  if ("known_fate" %in% table$notes$has) {
+    coded <- suppressMessages(split_spells(known_fate_histories(coded, table_place(table))))
+    check_notes(nrow(coded$events) == length(table$line), "An animal is followed again after a break.")
+  }
+  coded
+}
+
+#' Give events the codes that they had before they were written, joining any live-dead pairs
+#' @param coded Coded events, as a .inp file holds them.
+#' @param notes Notes.
+#' @param place Function from a row to its name in a message.
+#' @return Integer matrix.
+#' @noRd
+noted_events <- function(coded, notes, place) {
+  k <- length(notes$labels)
+  paired <- length(notes$pairs) > 0L
+  written <- coded$events
+  width <- if (paired) 2L * as.integer(notes$pairs[[2L]]) else k
+  check_notes(ncol(written) == width, "The history of ", place(1L), " should have ", width, " characters.")
+  if (paired) written <- cbind(written[, c(TRUE, FALSE), drop = FALSE], 0L)[, seq_len(k), drop = FALSE]
+  events <- matrix((match(coded$event_labels, notes$codes) - 1L)[written + 1L], nrow(written))
+  new <- which(is.na(events) & !is.na(written))[1L]
+  event <- coded$event_labels[written[new] + 1L]
+  check_notes(is.na(new), "The event `", event, "` on ", place(row(events)[new]), " is new.")
+  if (paired) {
+    dead <- cbind(0L, coded$events[, c(FALSE, TRUE), drop = FALSE])
+    check_notes(!any(is_sighting(dead[, -seq_len(k)])), "A death comes after the last occasion.")
+    dead <- dead[, seq_len(k), drop = FALSE]
+    events[is.na(dead) & events %in% 0L] <- NA
+    events[which(dead > 0L)] <- match(notes$pairs[[1L]], notes$events) - 1L
+  }
+  events
+}
+
+#' Spell out a covariate that a .inp file holds as numbers
 #' @param name String: a column of numbers, which stand for levels if there are any.
+#' @param table A table.
 #' @param note List: its covariate in the notes.
 #' @return Character vector.
 #' @noRd
-inp_cell_text <- function(table, name, note) {
+inp_cell_text <- function(name, table, note) {
   x <- table$columns[[name]]
   text <- switch(note$type,
     double = x,
@@ -124,113 +196,11 @@ inp_cell_text <- function(table, name, note) {
     Date = format(.Date(strtoi(x, 10L))),
     note$levels[match(x, seq_along(note$levels))]
   )
-  if (anyNA(text[x != "."])) {
-    abort_cell(table, name, is.na(text) & x != ".", ", which stands for none of its values.")
-  }
+  check_cells(table, name, is.na(text) & x != ".", ", which stands for none of its values.")
   replace(text, x == ".", NA)
 }
 
-#' @param table A table from a CSV or headed file, with its `notes`.
-#' @param spec A specification.
-#' @return Histories.
-#' @noRd
-noted_table_histories <- function(table, spec) {
-  notes <- table$notes
-  decode <- function(x) by_value(x, function(text) replace(decode_words(sub("^'", "", text)), text == "", NA))
-  names(table$columns) <- decode(names(table$columns))
-  columns <- noted_columns(notes)
-  absent <- setdiff(unlist(columns), names(table$columns))
-  if (length(absent) > 0L) abort_notes("The column `", absent[[1L]], "` is missing.")
-  added <- setdiff(names(table$columns), unlist(columns))
-  if (any(startsWith(added, "t_"))) {
-    abort_notes("The column `", added[startsWith(added, "t_")][[1L]], "` is new.")
-  }
-  for (name in c(columns$id, unlist(columns$covariates))) {
-    table$columns[[name]] <- decode(table$columns[[name]])
-  }
-  events <- matrix(NA_integer_, length(table$line), length(columns$events))
-  for (j in seq_along(columns$events)) {
-    x <- table$columns[[columns$events[[j]]]]
-    events[, j] <- by_value(x, function(text) match(decode(text), notes$codes)) - 1L
-    bad <- is.na(events[, j]) & !x %in% unsampled_marks
-    if (any(bad)) {
-      abort_cell(table, columns$events[[j]], bad, ", which is none of the events ", listed(notes$codes), ".")
-    }
-  }
-  added <- lapply(stats::setNames(nm = added), column_covariate, table = table, spec = spec)
-  noted_histories(table, events, notes, NULL, spec, added)
-}
-
-#' @param coded Coded events, as a .inp file holds them.
-#' @param notes Notes.
-#' @param place Function from a row to its name in a message.
-#' @return Integer matrix: the codes of the notes' events.
-#' @noRd
-noted_events <- function(coded, notes, place) {
-  k <- length(notes$labels)
-  paired <- length(notes$pairs) > 0L
-  width <- if (paired) 2L * as.integer(notes$pairs[[2L]]) else k
-  if (ncol(coded$events) != width) {
-    abort_notes("The history of ", place(1L), " should have ", width, " characters.")
-  }
-  written <- coded$events
-  if (paired) written <- cbind(written[, c(TRUE, FALSE), drop = FALSE], 0L)[, seq_len(k), drop = FALSE]
-  events <- matrix((match(coded$event_labels, notes$codes) - 1L)[written + 1L], nrow(written))
-  unknown <- which(is.na(events) & !is.na(written))
-  if (length(unknown) > 0L) {
-    abort_notes(
-      "The event `", coded$event_labels[[written[[unknown[[1L]]]] + 1L]], "` on ",
-      place((unknown[[1L]] - 1L) %% nrow(events) + 1L), " is new."
-    )
-  }
-  if (paired) {
-    dead <- cbind(0L, coded$events[, c(FALSE, TRUE), drop = FALSE])
-    if (any(dead[, -seq_len(k)] > 0L, na.rm = TRUE)) abort_notes("A death comes after the last occasion.")
-    dead <- dead[, seq_len(k), drop = FALSE]
-    events[is.na(dead) & events %in% 0L] <- NA
-    events[which(dead > 0L)] <- match(notes$pairs[[1L]], notes$events) - 1L
-  }
-  events
-}
-
-#' @param table A table of decoded text, `NA` where missing.
-#' @param events Integer matrix.
-#' @param notes Notes.
-#' @param group Integer vector: the group of each record, or `NULL`.
-#' @param spec A specification.
-#' @param added Named list: covariates that the notes do not know.
-#' @return Histories.
-#' @noRd
-noted_histories <- function(table, events, notes, group, spec, added = list()) {
-  columns <- noted_columns(notes)
-  read <- function(name, note) typed_values(table$columns[[name]], note, table, name)
-  values <- Map(function(note, names) {
-    switch(note$kind,
-      animal = read(names, note),
-      varying = do.call(cbind, lapply(names, read, note = note)),
-      occasion = typed_values(note$values, note),
-      group = typed_values(note$values, note)[group]
-    )
-  }, notes$covariates, columns$covariates)
-  names(values) <- vapply(notes$covariates, `[[`, "", "name")
-  kinds <- vapply(notes$covariates, `[[`, "", "kind")
-  numbers <- function(name) if (length(name) > 0L) read(name, list(type = "double"))
-  freq <- numbers(columns$freq)
-  data <- amend_histories(
-    plain_histories(list(events = events, event_labels = notes$events)),
-    freq = freq, removed = (1 / freq < 0) %in% TRUE, age = numbers(columns$age),
-    id = if (length(columns$id) > 0L) table$columns[[columns$id]],
-    times = typed_values(notes$times, list(type = "double")), labels = notes$labels,
-    animals = c(values[kinds %in% c("animal", "group")], added), occasions = values[kinds == "occasion"],
-    varying = values[kinds == "varying"], drop_unseen = spec$drop_unseen, key = FALSE,
-    place = table_place(table)
-  )
-  data$unit <- intersect(notes$has, names(unit_days))[1L]
-  data$m_array <- "m_array" %in% notes$has
-  data$gaps_kept <- "gaps_kept" %in% notes$has
-  finish_histories(data, NULL, list(), spec, NULL)
-}
-
+#' Give text the type that the notes record for it
 #' @param text Character vector, `NA` where missing.
 #' @param note List: the `type` and `levels` of a covariate.
 #' @param table,name The table and the column that `text` comes from; `NULL` for the notes.
@@ -243,13 +213,11 @@ typed_values <- function(text, note, table = NULL, name = NULL) {
     integer = suppressWarnings(as.integer(ifelse(number() %% 1 == 0, number(), NA))),
     logical = as.logical(text),
     character = text,
-    Date = as.Date(ifelse(grepl("^[0-9]{1,4}-[0-9]{2}-[0-9]{2}$", text), text, NA), "%Y-%m-%d"),
+    Date = iso_dates(text, "^[0-9]{1,4}-[0-9]{2}-[0-9]{2}$"),
     factor(text, unique(c(note$levels, text[!is.na(text)])), ordered = note$type == "ordered")
   )
-  bad <- is.na(values) & !is.na(text) & !text %in% c("NaN", "NA")
-  if (any(bad) && is.null(table)) {
-    abort_notes("They hold `", shorten(text[bad][[1L]]), "` for a ", note$type, " value.")
-  }
-  if (any(bad)) abort_cell(table, name, bad, ", but it was written with ", note$type, " values.")
+  bad <- is.na(values) & !text %in% c(NA, "NaN", "NA")
+  if (!is.null(table)) check_cells(table, name, bad, ", but it was written with ", note$type, " values.")
+  check_notes(!any(bad), "They hold `", shorten(text[bad][1L]), "` for a ", note$type, " value.")
   values
 }

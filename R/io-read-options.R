@@ -4,6 +4,7 @@
 amending_options <- c(
   "animals", "occasions", "key", "times", "intervals", "labels", "recode", "drop_unseen", "unit", "gaps"
 )
+history_options <- c("freq", "age", "id", "removed", "varying", amending_options)
 text_options <- c("encoding", "skip", "decimal", "na", "ignore_case", "factors", "covariates")
 table_options <- c("header", "sep", "sheet")
 record_options <- c("groups", "id", "age", "removed", "varying", "n_occasions", "unseen")
@@ -11,6 +12,11 @@ record_options <- c("groups", "id", "age", "removed", "varying", "n_occasions", 
 # The formats with two symbols for each interval, and those in which every fate is known.
 paired_formats <- c("ldld", "known_fate")
 fate_formats <- c("known_fate", "nest")
+
+option_choices <- list(
+  format = c("auto", "plain", "ldld", "records", "marray", fate_formats), sep = separators,
+  decimal = c(".", ","), date_format = c("dmy", "mdy", "ymd", "excel"), death_at = c("next", "same")
+)
 
 # The options that each kind of input can use, and what it is called.
 applicable_options <- list(
@@ -63,27 +69,22 @@ either_intervals <- function(intervals, time_intervals) {
 }
 
 #' Gather the options, and check them as far as can be done without the data
-#' @param given Named list: some or all of them.
-#' @param spec The argument; `given` overrides it.
+#' @param given Named list: some or all of them, and maybe a `spec` that they override.
 #' @return List of all the options. If `spec` settles them, the columns that it knows are `accepted`.
 #' @noRd
-check_read_options <- function(given, spec = NULL) {
+check_read_options <- function(given) {
   options <- default_options()
+  spec <- given[["spec"]]
+  given[["spec"]] <- NULL
   for (some in list(spec_options(spec), given)) {
-    unknown <- if (is.null(names(some))) some else some[!names(some) %in% names(options)]
-    do.call(check_no_dots, unknown)
+    unknown <- setdiff(names(some) %||% character(length(some)), names(options))
+    if (length(unknown) > 0L) refuse_arguments(unknown, c(names(options), "spec"))
     options[given_options(some)] <- some[given_options(some)]
   }
   if (is.character(options$format)) options$format <- lower_case(options$format)
-  formats <- c("auto", "plain", "ldld", "records", "marray", fate_formats)
-  options$format <- check_choice(options$format, "format", formats)
-  choices <- list(
-    sep = separators, decimal = c(".", ","), date_format = c("dmy", "mdy", "ymd", "excel"),
-    death_at = c("next", "same")
-  )
-  present <- names(options)[!vapply(options, is.null, NA)]
-  for (name in intersect(names(choices), present)) {
-    options[[name]] <- check_choice(options[[name]], name, choices[[name]])
+  present <- names(Filter(Negate(is.null), options))
+  for (name in intersect(names(option_choices), c("format", present))) {
+    options[[name]] <- check_choice(options[[name]], name, option_choices[[name]])
   }
   for (name in grep("^(drop_|header|ignore_case)", present, value = TRUE)) check_flag(options[[name]], name)
   if (!is.null(options$skip)) check_count(options$skip, "skip", min = 0L)

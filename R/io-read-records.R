@@ -4,6 +4,7 @@
 # table, the `animal` (a number), `when`, the `code` of the event, whether it is a
 # `death`, and later the `occasion`.
 
+#' Make histories of field records
 #' @param table A table.
 #' @param spec A specification.
 #' @return Histories.
@@ -16,16 +17,13 @@ records_histories <- function(table, spec) {
   events <- field_events(table, spec)
   values <- record_values(table, spec, c("age", "removed"), aged = FALSE)
   if (!is.null(events$removed)) values$removed <- events$removed | (values$removed %||% FALSE)
-  animal <- match(id, unique(id))
-  row <- order(animal, unclass(when), events$death)
-  seen <- list(
-    row = row, animal = animal[row], when = as.double(when)[row], code = events$code[row],
-    death = events$death[row]
-  )
   describe <- function(row) {
     paste0("`", shorten(id[[row]]), "` at ", format(when[row]), " on ", table_place(table)(row))
   }
-  seen <- drop_after_end(seen, seen$death | (values$removed[row] %||% FALSE), spec, describe)
+  animal <- match(id, unique(id))
+  seen <- c(list(row = seq_along(id), animal = animal, when = as.double(when)), events[c("code", "death")])
+  seen <- keep_encounters(seen, order(animal, seen$when, seen$death))
+  seen <- drop_after_end(seen, seen$death | (values$removed[seen$row] %||% FALSE), spec, describe)
   placed <- place_encounters(seen, bins, spec, describe)
   placed$seen <- settle_unmarked(placed$seen, id, spec, describe)
   kept <- one_per_occasion(placed$seen, events$labels, spec, describe)
@@ -45,12 +43,10 @@ marked_rows <- function(table, spec) {
   if (!any(missing)) {
     return(table)
   }
-  if (!spec$drop_unmarked || all(missing)) {
-    abort_cell(
-      table, name, missing, ", but every encounter needs its animal.",
-      if (!all(missing)) paste0(" To leave out the ", sum(missing), " without, give `drop_unmarked = TRUE`.")
-    )
-  }
+  check_cells(
+    table, name, missing & (!spec$drop_unmarked || all(missing)), ", but every encounter needs its animal.",
+    if (!all(missing)) paste0(" To leave out the ", sum(missing), " without, give `drop_unmarked = TRUE`.")
+  )
   first <- table_place(table)(which.max(missing))
   inform_data("Dropped ", count_of(sum(missing), "row"), " with no id; the first is ", first, ".")
   table_rows(table, which(!missing))
@@ -81,11 +77,8 @@ field_ids <- function(table, name, spec) {
   id <- column_text(table, name)
   distinct <- unique(id)
   rounded <- grepl("^[0-9]([.,][0-9]+)?[eE][+][0-9]+$", distinct, perl = TRUE)
-  if (any(rounded)) {
-    abort_cell(
-      table, name, id %in% distinct[rounded], ": a long tag was rounded as a number. Import it as text."
-    )
-  }
+  at <- match(id, distinct)
+  check_cells(table, name, rounded[at], ": a long tag was rounded as a number. Import it as text.")
   digits <- grep("^[0-9]+$", distinct, perl = TRUE, value = TRUE)
   twin <- digits[duplicated(sub("^0+", "", digits, perl = TRUE))]
   if (length(twin) > 0L) {
@@ -94,9 +87,7 @@ field_ids <- function(table, name, spec) {
       " differs from another only by leading zeros. They were kept apart."
     )
   }
-  at <- match(id, distinct)
-  locate <- function(value) paste0("in the column `", name, "` on ", table_place(table)(match(value, id)))
-  merge_spellings(distinct, tabulate(at), spec, locate, words = FALSE)[at]
+  merge_spellings(distinct, tabulate(at), spec, value_place(table, name), words = FALSE)[at]
 }
 
 #' @inheritParams records_histories
@@ -106,9 +97,8 @@ field_events <- function(table, spec) {
   name <- c(if (is.character(spec$event)) spec$event, "event")[[1L]]
   table$columns[[name]] <- field_event_text(table, spec)
   blank <- column_text(table, name) %in% c("", if (table$typed) "NA")
-  if (any(blank) && is.null(spec$blank)) {
-    abort_cell(table, name, blank, ", but every encounter needs its event. `blank` gives one to such rows.")
-  }
+  needed <- ", but every encounter needs its event. `blank` gives one to such rows."
+  check_cells(table, name, blank & is.null(spec$blank), needed)
   table$columns[[name]] <- replace(column_text(table, name), blank, "")
   coded <- settle_event_labels(code_event_columns(table, name, spec), spec, table_place(table))
   written <- coded$event_labels[coded$events + 1L]
@@ -116,18 +106,11 @@ field_events <- function(table, spec) {
   final <- coded$event_labels[coded$events + 1L]
   dead <- lower_case(if (!isFALSE(spec$dead)) spec$dead)
   known <- unique(c(written, final))
-  if (!all(dead %in% lower_case(known))) {
-    abort(
-      "data", "`dead` names `", setdiff(dead, lower_case(known))[[1L]], "`, but the events are ",
-      listed(known),
-      "."
-    )
-  }
+  absent <- setdiff(dead, lower_case(known))[1L]
+  if (!is.na(absent)) abort("data", "`dead` names `", absent, "`, but the events are ", listed(known), ".")
   deaths <- known[lower_case(known) %in% dead]
-  list(
-    labels = coded$event_labels, code = c(coded$events), death = written %in% deaths | final %in% deaths,
-    removed = coded$removed
-  )
+  death <- written %in% deaths | final %in% deaths
+  list(labels = coded$event_labels, code = c(coded$events), death = death, removed = coded$removed)
 }
 
 #' @param seen Encounters.
@@ -135,6 +118,23 @@ field_events <- function(table, spec) {
 #' @return Encounters.
 #' @noRd
 keep_encounters <- function(seen, keep) lapply(seen, `[`, keep)
+
+#' Drop faulty encounters if the user allows it, and otherwise refuse them
+#' @param seen Encounters.
+#' @param bad Integer vector: the faulty ones.
+#' @param allowed Flag.
+#' @param ... What was found, which is only put into words if there are any.
+#' @param advice String: what to do if they are refused.
+#' @return Encounters.
+#' @noRd
+drop_encounters <- function(seen, bad, allowed, ..., advice) {
+  if (length(bad) == 0L) {
+    return(seen)
+  }
+  if (!allowed) abort("data", "Found ", count_of(length(bad), "encounter"), ..., ". ", advice, ".")
+  inform_data("Dropped ", count_of(length(bad), "encounter"), ..., ".")
+  keep_encounters(seen, -bad)
+}
 
 #' Refuse or drop what comes after a death or a removal
 #' @param seen Encounters.
@@ -146,19 +146,11 @@ keep_encounters <- function(seen, keep) lapply(seen, `[`, keep)
 drop_after_end <- function(seen, final, spec, describe) {
   end <- which(final)[match(seen$animal, seen$animal[final])]
   late <- which(seen$when > seen$when[end] & is_sighting(seen$code))
-  if (length(late) == 0L) {
-    return(seen)
-  }
-  i <- late[[1L]]
-  found <- paste0(
-    count_of(length(late), "encounter"), " after the animal's death or removal. The first is ",
-    describe(seen$row[[i]]), ", after ", describe(seen$row[[end[[i]]]]), "."
+  drop_encounters(
+    seen, late, spec$drop_after_death, " after the animal's death or removal. The first is ",
+    describe(seen$row[[late[[1L]]]]), ", after ", describe(seen$row[[end[[late[[1L]]]]]]),
+    advice = "Mend the records, or give `drop_after_death = TRUE`"
   )
-  if (!spec$drop_after_death) {
-    abort("data", "Found ", found, " Mend the records, or give `drop_after_death = TRUE`.")
-  }
-  inform_data("Dropped ", found)
-  keep_encounters(seen, -late)
 }
 
 #' Give each encounter its occasion
@@ -173,22 +165,14 @@ place_encounters <- function(seen, bins, spec, describe) {
   bin <- findInterval(seen$when, bins$start)
   inside <- bin > 0L & seen$when < c(Inf, bins$end)[bin + 1L]
   moved <- seen$death & deaths_move(seen, bin, spec)
-  closed <- any(moved) && !is.null(bins$closing)
+  closed <- any(moved) && length(bins$times) > length(bins$start)
   if (!closed) inside[moved] <- bin[moved] > 0L & bin[moved] < length(bins$start)
   seen$occasion <- bin + moved
-  if (!all(inside)) {
-    found <- paste0(
-      count_of(sum(!inside), "encounter"), " outside the occasions. The first is ",
-      describe(min(seen$row[!inside])), "."
-    )
-    if (!spec$drop_outside || !any(inside)) {
-      abort(
-        "data", "Found ", found, " Change `breaks`", if (any(inside)) ", or give `drop_outside = TRUE`", "."
-      )
-    }
-    inform_data("Dropped ", found)
-    seen <- keep_encounters(seen, inside)
-  }
+  seen <- drop_encounters(
+    seen, which(!inside), spec$drop_outside && any(inside), " outside the occasions. The first is ",
+    describe(min(seen$row[!inside])),
+    advice = paste0("Change `breaks`", if (any(inside)) ", or give `drop_outside = TRUE`")
+  )
   empty <- setdiff(seq_along(bins$start), seen$occasion[!seen$death | !any(moved)])
   if (length(empty) > 0L) {
     warn(
@@ -196,10 +180,8 @@ place_encounters <- function(seen, bins, spec, describe) {
       "if nobody looked, leave such occasions out of `breaks` or `times`, or fix `p` at 0 there."
     )
   }
-  list(
-    seen = seen, closed = closed, times = c(bins$times, if (closed) bins$closing$time),
-    labels = c(bins$labels, if (closed) bins$closing$label)
-  )
+  occasions <- seq_len(length(bins$start) + closed)
+  list(seen = seen, closed = closed, times = bins$times[occasions], labels = bins$labels[occasions])
 }
 
 #' Does a death belong to the occasion after the one that it falls in?
@@ -231,49 +213,43 @@ deaths_move <- function(seen, bin, spec) {
 #' @return Encounters.
 #' @noRd
 one_per_occasion <- function(seen, labels, spec, describe) {
-  rule <- spec$conflicts
-  rank <- if (identical(rule, "last")) -seq_along(seen$row) else integer(length(seen$row))
-  if (!is.null(rule) && !identical(rule, "last") && !identical(rule, "first")) {
-    if (!all(rule %in% labels)) {
-      abort(
-        "argument", "`conflicts` must be \"first\", \"last\", or some of the events ", listed(labels[-1L]),
-        "."
-      )
-    }
-    rank <- match(labels[seen$code + 1L], rule, length(rule) + 1L)
+  seen$rank <- conflict_ranks(seen, labels, spec$conflicts)
+  seen <- keep_encounters(seen, order(seen$animal, seen$occasion, !is_sighting(seen$code), seen$rank))
+  kept <- c(TRUE, diff(seen$animal) != 0L | diff(seen$occasion) != 0L)
+  winner <- which(kept)[cumsum(kept)]
+  extra <- !kept & is_sighting(seen$code)
+  clash <- extra & seen$code != seen$code[winner]
+  event <- function(i) paste0(describe(seen$row[[i]]), " is `", labels[[seen$code[[i]] + 1L]], "`")
+  found <- function(at) {
+    n <- count_of(length(unique(winner[at])), "conflict")
+    paste0(n, " within an occasion. The first: ", event(winner[at][[1L]]), ", and ", event(which.max(at)))
   }
-  by_rank <- order(seen$animal, seen$occasion, !is_sighting(seen$code), rank)
-  seen <- keep_encounters(seen, by_rank)
-  rank <- rank[by_rank]
-  leads <- c(TRUE, diff(seen$animal) != 0L | diff(seen$occasion) != 0L)
-  lead <- which(leads)[cumsum(leads)]
-  extra <- !leads & is_sighting(seen$code)
-  clash <- extra & seen$code != seen$code[lead]
-  open <- clash & rank == rank[lead] & !identical(rule, "first")
-  if (any(clash)) {
-    i <- which(if (any(open)) open else clash)[[1L]]
-    found <- paste0(
-      count_of(length(unique(lead[if (any(open)) open else clash])), "conflict"),
-      " within an occasion. The first: ",
-      describe(seen$row[[lead[[i]]]]), " is `", labels[[seen$code[[lead[[i]]]] + 1L]], "`, and ",
-      describe(seen$row[[i]]), " is `", labels[[seen$code[[i]] + 1L]], "`."
-    )
-    if (any(open)) {
-      abort(
-        "data", "Found ", found,
-        " Give ", choices_advice("conflicts", c("first", "last")), ", or the events in order of priority."
-      )
-    }
-    inform_data("Settled ", found)
-  }
+  tied <- clash & seen$rank == seen$rank[winner]
+  advice <- "Give `conflicts = \"first\"` or `conflicts = \"last\"`, or the events in order of priority."
+  if (any(tied)) abort("data", "Found ", found(tied), ". ", advice)
+  if (any(clash)) inform_data("Settled ", found(clash), ".")
   repeats <- seen$row[extra & !clash]
   if (length(repeats) > 0L) {
-    inform_data(
-      "Merged ", count_of(length(repeats), "repeat"), " within an occasion. The first is ",
-      describe(min(repeats)), "."
-    )
+    n <- count_of(length(repeats), "repeat")
+    inform_data("Merged ", n, " within an occasion. The first is ", describe(min(repeats)), ".")
   }
-  keep_encounters(seen, leads)
+  keep_encounters(seen, kept)
+}
+
+#' Rank encounters by the argument `conflicts`: within an occasion, the lowest is kept
+#' @param rule The argument.
+#' @inheritParams one_per_occasion
+#' @return Integer vector.
+#' @noRd
+conflict_ranks <- function(seen, labels, rule) {
+  if (identical(rule, "first") || identical(rule, "last")) {
+    return(seq_along(seen$row) * if (rule == "first") 1L else -1L)
+  }
+  if (!all(rule %in% labels)) {
+    events <- listed(labels[-1L])
+    abort("argument", "`conflicts` must be \"first\", \"last\", or some of the events ", events, ".")
+  }
+  match(labels, rule, length(rule) + 1L)[seen$code + 1L]
 }
 
 #' Warn of animals that are first met dead, or drop them
@@ -299,6 +275,7 @@ settle_unmarked <- function(seen, id, spec, describe) {
   keep_encounters(seen, !seen$animal %in% seen$animal[unmarked])
 }
 
+#' Put encounters and their covariates into histories
 #' @param kept Encounters, one for each animal and occasion.
 #' @param placed List from `place_encounters()`.
 #' @param labels Character vector: the events.
@@ -309,32 +286,28 @@ settle_unmarked <- function(seen, id, spec, describe) {
 #' @noRd
 field_histories <- function(kept, placed, labels, values, covariates, spec) {
   animals <- unique(kept$animal)
-  shape <- c(length(animals), length(placed$times))
-  check_histories_size(shape[[1L]], shape[[2L]])
+  k <- length(placed$times)
+  check_histories_size(length(animals), k)
   cells <- cbind(match(kept$animal, animals), kept$occasion)
-  events <- matrix(0L, shape[[1L]], shape[[2L]])
-  events[cells] <- kept$code
-  data <- set_times(
-    plain_histories(list(events = events, event_labels = labels)), placed$times, placed$labels
-  )
-  if (placed$closed) data <- mark_live_sampled(data, shape[[2L]])
+  spread <- function(x, empty = NA) replace(matrix(empty, length(animals), k), cells, x)
+  data <- plain_histories(list(events = spread(kept$code, 0L), event_labels = labels))
+  data <- set_times(data, placed$times, placed$labels)
+  if (placed$closed) data <- mark_live_sampled(data, k)
   # Times that listed the occasions are in place already, and lack the added one.
-  listing <- is.numeric(spec$times) && identical(as.double(spec$times), placed$times[-shape[[2L]]])
-  if (placed$closed && listing) spec["times"] <- list(NULL)
-  values["recode"] <- list(NULL)
+  listing <- is.numeric(spec$times) && identical(as.double(spec$times), placed$times[-k])
+  spec[c("recode", if (placed$closed && listing) "times")] <- list(NULL)
   record <- match(placed$seen$animal, animals)
-  fixed <- lapply(covariates, function(x) animal_constant(x[placed$seen$row], record, shape[[1L]]))
+  fixed <- lapply(covariates, function(x) animal_constant(x[placed$seen$row], record, length(animals)))
   changes <- vapply(fixed, is.null, NA)
   if (any(changes)) {
     inform_data(
       "Kept by animal and occasion, since they change within an animal: ", listed(names(covariates)[changes]),
       ". They are missing where it was not encountered."
     )
-    values$varying <- c(
-      lapply(covariates[changes], spread_covariate, kept$row, cells, shape), spec$varying
-    )
+    by_occasion <- function(x) spread(if (is.object(x)) as.character(x[kept$row]) else x[kept$row])
+    values$varying <- c(lapply(covariates[changes], by_occasion), spec$varying)
   }
-  finish_histories(data, values, fixed[!changes], spec, NULL)
+  finish_histories(data, values, fixed[!changes], spec)
 }
 
 #' @param x Vector, by encounter.
@@ -346,16 +319,4 @@ animal_constant <- function(x, record, n) {
   known <- which(!is.na(x))
   value <- x[known[match(seq_len(n), record[known])]]
   if (is.atomic(x) && all(x[known] == value[record[known]])) value
-}
-
-#' @param x Vector, by row of the table.
-#' @param rows Integer vector: the rows kept.
-#' @param cells Integer matrix: their record and occasion.
-#' @param shape Integer vector: records and occasions.
-#' @return Matrix.
-#' @noRd
-spread_covariate <- function(x, rows, cells, shape) {
-  spread <- matrix(NA, shape[[1L]], shape[[2L]])
-  spread[cells] <- if (is.object(x)) as.character(x[rows]) else x[rows]
-  spread
 }

@@ -7,20 +7,14 @@
 #' @noRd
 table_histories <- function(table, options) {
   if (!is.null(table$notes)) {
-    read <- if (identical(table$kind, "inp")) noted_inp_histories else noted_table_histories
-    return(read(table, options))
+    return(noted_histories(table, options))
   }
   spec <- guess_spec(table, options)
   doubts <- attr(spec, "doubts")
   explained <- function(text) paste(c(text, sprintf("This may be why: %s", doubts)), collapse = " ")
   if (!is.null(attr(spec, "question"))) abort("data", explained(attr(spec, "question")))
   report_spec(table, spec)
-  build <- switch(spec$format,
-    records = records_histories,
-    marray = marray_histories,
-    nest = nest_histories,
-    wide_histories
-  )
+  build <- switch(spec$format, records = records_histories, marray = marray_histories, wide_histories)
   data <- tryCatch(build(table, spec), multievent_error_data = function(e) {
     e$message <- explained(conditionMessage(e))
     stop(e)
@@ -46,19 +40,16 @@ with_files <- function(path, options, use) {
 
 #' Read data in R as the table of a file would be
 #' @param x Data frame, list of data frames, matrix or strings.
-#' @param given,... Options.
-#' @param spec The argument.
 #' @inheritParams with_files
 #' @return The value of `use`.
 #' @noRd
-with_frames <- function(x, given, ..., spec = NULL, use) {
-  options <- check_read_options(c(given, list(...)), spec)
+with_frames <- function(x, options, use) {
   for (name in intersect(c(table_options, "encoding", "skip"), given_options(options))) {
     abort("argument", "`", name, "` is for files, and read_histories().")
   }
   if (is.atomic(x) && !is.null(x)) {
-    events_only <- !is.matrix(x) || options$format %in% c("plain", paired_formats) ||
-      all(...names() == "unseen")
+    described <- setdiff(given_options(options), c(history_options, "unseen"))
+    events_only <- !is.matrix(x) || options$format %in% c("plain", paired_formats) || length(described) == 0L
     ids <- rownames(x)
     x <- if (is.matrix(x)) as.data.frame(x, stringsAsFactors = FALSE) else data.frame(ch = unname(x))
     if (events_only) options$columns <- options$columns %||% seq_along(x)
@@ -119,7 +110,7 @@ text_kind <- function(lines, path) {
 sheet_table <- function(grid, options) {
   grid <- table_rows(grid, which(grid$line > (options$skip %||% 0L)))
   if (length(grid$line) == 0L) abort("file", "`skip` leaves no rows.")
-  headed <- is_headed_line(paste(filled_cells(grid, 1L), collapse = " "))
+  headed <- is_headed_line(row_text(grid, 1L))
   grid$head <- if (headed) headed_head(grid) else table_head(grid, options)
   grid <- table_rows(grid, which(grid$line > grid$head$line))
   if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
@@ -142,8 +133,8 @@ naming_file <- function(path, verb, code) {
   })
 }
 
+#' Refuse anything but the name of one file
 #' @param path The argument.
-#' @return String.
 #' @noRd
 check_path <- function(path) {
   if (is.null(named_column(path)) || path == "") {
@@ -152,5 +143,4 @@ check_path <- function(path) {
       if (is.list(path) || is.matrix(path)) " For data that are already in R, use as_histories()."
     )
   }
-  path
 }

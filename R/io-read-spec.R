@@ -44,11 +44,8 @@
 #' as_histories(counts, spec = spec)
 #' @export
 histories_spec <- function(x, ...) {
-  if (!is.character(x) || is.matrix(x)) {
-    return(with_frames(x, list(), ..., use = public_spec))
-  }
-  options <- (function(..., spec = NULL) check_read_options(list(...), spec))(...)
-  with_files(x, options, public_spec)
+  with_source <- if (is.character(x) && !is.matrix(x)) with_files else with_frames
+  with_source(x, check_read_options(list(...)), public_spec)
 }
 
 #' @param table A table.
@@ -57,16 +54,13 @@ histories_spec <- function(x, ...) {
 #' @noRd
 public_spec <- function(table, options) {
   spec <- if (is.null(table$notes)) guess_spec(table, options) else options
-  why <- attr(spec, "why")
-  outline <- c(
-    table[intersect(c("kind", "header", "covariates", "study", "notes"), names(table))],
-    list(columns = lapply(table$columns, function(x) NULL))
-  )
+  outline <- table[intersect(c("kind", "header", "covariates", "study", "notes"), names(table))]
+  outline$columns <- lapply(table$columns, function(x) NULL)
   open <- c(sprintf("Question: %s", attr(spec, "question")), sprintf("Doubt: %s", attr(spec, "doubts")))
   options <- spec[given_options(spec)]
   structure(
     options,
-    class = "histories_spec", table = outline, why = why, original = options, open = open,
+    class = "histories_spec", table = outline, why = attr(spec, "why"), original = options, open = open,
     settled = is.null(attr(spec, "question"))
   )
 }

@@ -9,6 +9,7 @@
 #   counted                 TRUE if its last columns are known to be counts
 #   releases                TRUE if its records are releases, as in an m-array
 #   notes, study            what `write_histories()` or `as.data.frame()` left with it
+#   said                    beside the notes of a .inp file, its statements that start with a keyword
 
 #' @param columns Named list of vectors.
 #' @param line Integer vector.
@@ -30,7 +31,8 @@ new_table <- function(columns, line, unit = "line", header = TRUE, typed = FALSE
 #' @noRd
 frame_table <- function(x) {
   if (nrow(x) == 0L || ncol(x) == 0L) abort("data", "There are no histories: the data frame is empty.")
-  columns <- stats::setNames(c(x), name_columns(names(x), length(x)))
+  columns <- lapply(x, function(column) if (inherits(column, "POSIXlt")) as.POSIXct(column) else column)
+  names(columns) <- name_columns(names(x) %||% character(length(x)))
   table <- new_table(columns, seq_len(nrow(x)), "row", typed = TRUE)
   table$row_names <- row_keys(x)
   study <- attr(x, "study", exact = TRUE)
@@ -49,6 +51,15 @@ table_place <- function(table) {
   function(i) paste0(rows$unit, " ", rows$line[i], sprintf(" of `%s`", as.character(rows$source[i])))
 }
 
+#' Name where a value first stands in a column
+#' @param table A table.
+#' @param name String: the column.
+#' @return Function from a value to its place in a message.
+#' @noRd
+value_place <- function(table, name) {
+  function(x) paste0("in the column `", name, "` on ", table_place(table)(match(x, column_text(table, name))))
+}
+
 #' Say what one cell of a table holds, and where
 #' @param table A table.
 #' @param name String: its column.
@@ -60,12 +71,14 @@ cell_text <- function(table, name, i) {
   paste0("The column `", name, "` ", shown, " on ", table_place(table)(i))
 }
 
-#' Refuse one cell of a table
-#' @param bad Logical vector over the rows; the first `TRUE` is reported.
-#' @param ... The rest of the message.
+#' Refuse a column if some of its cells are bad, and show the first
+#' @param bad Logical vector over the rows, without `NA`.
+#' @param ... The rest of the message, which is only made if it is needed.
 #' @inheritParams cell_text
 #' @noRd
-abort_cell <- function(table, name, bad, ...) abort("data", cell_text(table, name, which(bad)[[1L]]), ...)
+check_cells <- function(table, name, bad, ...) {
+  if (any(bad)) abort("data", cell_text(table, name, which.max(bad)), ...)
+}
 
 #' @param table A table or a grid.
 #' @param rows Integer vector.
@@ -98,20 +111,6 @@ sample_cells <- function(table, names) {
 #' @noRd
 grid_unit <- function(grid) if (grid$sep == "") "row" else "line"
 
-#' Find the titles and the header
-#' @param grid A grid of the first rows.
-#' @param spec A specification.
-#' @return The `head` of a grid: the `names` of the columns or `NULL`, and the `line` above the records.
-#' @noRd
-table_head <- function(grid, spec) {
-  top <- matrix(unlist(lapply(grid$columns, utils::head, 60L)), ncol = length(grid$columns))
-  start <- find_table_start(top, spec)
-  header <- spec$header %||% (start$known || has_header(top[start$row:nrow(top), , drop = FALSE]))
-  report_set_aside(grid, seq_len(start$row - 1L), "titles")
-  names <- if (header) top[start$row, seq_len(grid$width[[start$row]])]
-  list(names = names, line = c(0L, grid$line)[[start$row + header]])
-}
-
 #' @param grid A grid.
 #' @return A table, without totals and empty margins.
 #' @noRd
@@ -123,11 +122,9 @@ grid_table <- function(grid) {
   if (one_short && (grid$sep == " " || is_row_numbers(grid$columns[[1L]]))) names <- c("", names)
   grid <- widen_grid(grid, length(names))
   aside <- c(if (header) repeated_headers(grid, names), marginal_rows(grid, header))
-  if (length(aside) > 0L) {
-    report_set_aside(grid, aside, "units, totals, notes or headers")
-    grid <- table_rows(grid, -aside)
-    if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
-  }
+  report_set_aside(grid, aside, "units, totals, notes or headers")
+  if (length(aside) > 0L) grid <- table_rows(grid, -aside)
+  if (length(grid$line) == 0L) abort("file", "There are no records below the header.")
   check_table_widths(grid, names)
   names <- c(names, character(length(grid$columns) - length(names)))
   used <- nzchar(names) | vapply(grid$columns, function(x) nzchar(x[[1L]]) || any(nzchar(x)), NA)
@@ -162,7 +159,7 @@ named_table <- function(columns, names, line, unit, header) {
   unnamed <- header && length(names) > 1L && names[[1L]] == ""
   row_names <- if (unnamed && !anyDuplicated(columns[[1L]])) columns[[1L]]
   if (!is.null(row_names)) names[[1L]] <- "/* row */"
-  names(columns) <- name_columns(names, length(columns))
+  names(columns) <- name_columns(names)
   table <- new_table(if (is.null(row_names)) columns else columns[-1L], line, unit, header)
   if (!is_row_numbers(row_names)) table$row_names <- row_names
   table
@@ -173,12 +170,11 @@ named_table <- function(columns, names, line, unit, header) {
 #' @noRd
 is_row_numbers <- function(x) isTRUE(x[1L] == 1) && identical(as.character(x), as.character(seq_along(x)))
 
-#' @param names Character vector or `NULL`.
-#' @param n Integer: the number of columns.
-#' @return Distinct names: `V3` for a third column that has none.
+#' Name the columns that have no name, as `V3` for the third, and refuse a name that stands twice
+#' @param names Character vector.
+#' @return Character vector.
 #' @noRd
-name_columns <- function(names, n) {
-  names <- names %||% character(n)
+name_columns <- function(names) {
   none <- is.na(names) | names == ""
   names[none] <- utils::tail(make.unique(c(names[!none], paste0("V", which(none)))), sum(none))
   twice <- anyDuplicated(names)
@@ -210,6 +206,13 @@ filled_cells <- function(grid, i) {
   cells[nzchar(cells)]
 }
 
+#' One row as a line of text
+#' @inheritParams filled_cells
+#' @param sep String.
+#' @return String.
+#' @noRd
+row_text <- function(grid, i, sep = " ") paste(filled_cells(grid, i), collapse = sep)
+
 #' Find a row of units below the header, and totals or a note at the end
 #' @param grid A grid.
 #' @param header Flag.
@@ -229,22 +232,15 @@ marginal_rows <- function(grid, header) {
   c(which(has_units), last[is_note || grepl(total, lower_case(foot[1L]))])
 }
 
+#' Say which rows were left out because they are no records
 #' @param grid A grid.
-#' @param rows Integer vector: rows that are no records.
+#' @param rows Integer vector, maybe empty.
 #' @param what String: what they are.
 #' @noRd
 report_set_aside <- function(grid, rows, what) {
-  if (length(rows) == 0L) {
-    return(invisible())
-  }
-  text <- vapply(utils::head(rows, 4L), function(i) paste(filled_cells(grid, i), collapse = " "), "")
-  inform_data(
-    "Left out, as ", what, ": ",
-    paste0(
-      grid_unit(grid), " ", grid$line[utils::head(rows, 4L)], " (`", shorten(text, 40L), "`)", collapse = ", "
-    ),
-    if (length(rows) > 4L) paste(" and", length(rows) - 4L, "more"), "."
-  )
+  text <- shorten(vapply(rows, row_text, "", grid = grid), 40L)
+  shown <- sprintf("%s %d (`%s`)", grid_unit(grid), grid$line[rows], text)
+  if (length(rows) > 0L) inform_data("Left out, as ", what, ": ", listed(shown, 4L, ""), ".")
 }
 
 #' Refuse rows whose cells may have slipped into other columns
@@ -252,22 +248,19 @@ report_set_aside <- function(grid, rows, what) {
 #' @param names Character vector: the header, or `NULL`.
 #' @noRd
 check_table_widths <- function(grid, names) {
-  width <- grid$width
-  usual <- which.max(tabulate(width))
+  usual <- which.max(tabulate(grid$width))
   needed <- if (is.null(names)) usual else max(which(nzchar(names)), 1L)
-  spills <- logical(length(width))
-  for (column in grid$columns[-seq_len(max(needed, usual * (grid$sep == "" || is.null(names))))]) {
-    spills <- spills | nzchar(column)
-  }
-  short <- width < needed
-  i <- which(spills | (short & (grid$sep == " " | is.null(names))))[1L]
-  problem <- function(i) {
-    paste0(
-      "Found ", count_of(width[[i]], "cell"), " on ", grid_unit(grid), " ", grid$line[[i]], ", `",
-      shorten(paste(filled_cells(grid, i), collapse = grid$sep)), "`, but ", needed,
+  beyond <- grid$columns[-seq_len(max(needed, if (grid$sep == "") usual))]
+  short <- grid$width < needed
+  slipped <- Reduce(`|`, lapply(beyond, nzchar), short & (grid$sep == " " | is.null(names)))
+  i <- which(if (any(slipped)) slipped else short)[1L]
+  if (!is.na(i)) {
+    found <- paste0(
+      "Found ", count_of(grid$width[[i]], "cell"), " on ", grid_unit(grid), " ", grid$line[[i]], ", `",
+      shorten(row_text(grid, i, grid$sep)), "`, but ", needed,
       if (is.null(names)) " on the others." else " names in the header."
     )
+    if (any(slipped)) abort("file", found, " If the layout was misjudged, give `sep`, `skip` or `header`.")
+    warn("file", found, " The missing cells were taken as empty.")
   }
-  if (!is.na(i)) abort("file", problem(i), " If the layout was misjudged, give `sep`, `skip` or `header`.")
-  if (any(short)) warn("file", problem(which(short)[[1L]]), " The missing cells were taken as empty.")
 }

@@ -1,26 +1,33 @@
 # From the bytes of a file to "text": one string of clean UTF-8, in which every line ends in a line feed.
 # R's garbage collector visits every string, so a string per line would double the time of a large file.
 
-#' @param path The argument.
-#' @return Raw vector: the whole file.
+#' Read a whole file
+#' @param path String.
+#' @return Raw vector.
 #' @noRd
 read_bytes <- function(path) {
   if (dir.exists(path)) abort("file", "This is a folder, not a file.")
   if (!file.exists(path)) abort("file", "There is no such file. The working directory is `", getwd(), "`.")
   size <- file.size(path)
   if (size >= .Machine$integer.max) abort("limit", "The limit on the size of a file is 2 GB.")
-  refuse <- function(problem) abort("file", "The file cannot be opened: ", conditionMessage(problem))
-  tryCatch(readBin(normalizePath(path), "raw", size), warning = refuse, error = refuse)
+  with_file_errors(readBin(normalizePath(path), "raw", size), "The file cannot be opened: ")
+}
+
+#' Turn the errors and warnings of other people's code into errors of kind "file"
+#' @param code Code.
+#' @param ... The start of the message.
+#' @return The value of `code`.
+#' @noRd
+with_file_errors <- function(code, ...) {
+  refuse <- function(problem) abort("file", ..., conditionMessage(problem))
+  tryCatch(code, error = refuse, warning = refuse)
 }
 
 #' @param bytes Raw vector.
 #' @param ... Byte values.
 #' @return Flag: do the bytes start with these?
 #' @noRd
-starts_with_bytes <- function(bytes, ...) {
-  mark <- as.raw(c(...))
-  identical(utils::head(bytes, length(mark)), mark)
-}
+starts_with_bytes <- function(bytes, ...) identical(utils::head(bytes, length(c(...))), as.raw(c(...)))
 
 #' The encoding that a file shows by its byte-order mark, or by the zeros of UTF-16
 #' @param bytes Raw vector.
@@ -45,8 +52,8 @@ marked_encoding <- function(bytes) {
 #' @return Text.
 #' @noRd
 decode_text <- function(bytes, encoding) {
-  marked <- !is.null(marked_encoding(bytes))
-  encoding <- marked_encoding(bytes) %||% encoding
+  marked <- marked_encoding(bytes)
+  encoding <- marked %||% encoding
   if (!is.null(encoding) && encoding != "UTF-8") bytes <- convert_bytes(bytes, encoding)
   if (mean(c(utils::head(bytes, 2000L) < as.raw(9L), FALSE)) > 0.2 || starts_with_bytes(bytes, 0x1f, 0x8b)) {
     abort("file", "This is neither a text file nor an Excel workbook. Unpack it, or save it as CSV.")
@@ -57,7 +64,7 @@ decode_text <- function(bytes, encoding) {
   if (text_holds(text, "\r")) text <- replace_bytes(text, "\r\n?", "\n")
   # Control characters, and the first bytes of those that tidy_characters() changes.
   untidy <- "[\\x01-\\x08\\x0b-\\x1f\\x7f\\xcc\\xef]|\\xc2\\xa0|\\xe2[\\x80\\x81\\x88]|\\xe3\\x80\\x80"
-  if (marked) text <- sub("^\\xef\\xbb\\xbf", "", text, perl = TRUE, useBytes = TRUE)
+  if (!is.null(marked)) text <- sub("^\\xef\\xbb\\xbf", "", text, perl = TRUE, useBytes = TRUE)
   if (validUTF8(text) && !text_holds(text, untidy)) {
     return(text)
   }
@@ -207,22 +214,13 @@ tidy_characters <- function(lines, line) {
       "`, holds a control character. Is this a text file?"
     )
   }
+  # Full-width points, digits and letters, and the minus sign.
   wide <- grepl("[\u2212\uff01-\uff5e]", lines, perl = TRUE)
-  lines[wide] <- vapply(lines[wide], narrow_characters, "", USE.NAMES = FALSE)
+  lines[wide] <- chartr("\uff0e\uff10-\uff19\uff21-\uff3a\uff41-\uff5a", ".0-9A-Za-z", lines[wide])
+  lines[wide] <- gsub("[\u2212\uff0d]", "-", lines[wide], perl = TRUE)
   apart <- grepl("[\u0300-\u0327]", lines, perl = TRUE)
   if (any(apart)) lines[apart] <- compose_accents(lines[apart])
   lines
-}
-
-#' @param line String.
-#' @return String with ASCII for the minus sign and for full-width digits, letters and points.
-#' @noRd
-narrow_characters <- function(line) {
-  codes <- utf8ToInt(line)
-  wide <- (codes - 0xfee0) %in% c(45:46, 48:57, 65:90, 97:122)
-  codes[wide] <- codes[wide] - 0xfee0
-  codes[codes == 0x2212] <- 45L
-  intToUtf8(codes)
 }
 
 #' Join Latin letters and the accents that macOS stores apart from them
@@ -242,9 +240,7 @@ compose_accents <- function(lines) {
   )
   for (accent in accents) {
     small <- accent[[3L]]
-    from <- paste0(
-      intToUtf8(c(outer(utf8ToInt(accent[[2L]]), c(0L, 32L), `-`)), TRUE), intToUtf8(accent[[1L]])
-    )
+    from <- paste0(unlist(strsplit(c(accent[[2L]], upper_case(accent[[2L]])), "")), intToUtf8(accent[[1L]]))
     to <- intToUtf8(c(small, small - ifelse(small < 0x100, 32L, 1L)), TRUE)
     for (i in seq_along(from)) lines <- gsub(from[[i]], to[[i]], lines, fixed = TRUE)
   }

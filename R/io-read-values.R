@@ -41,22 +41,17 @@ decimal_evidence <- function(x) {
 #' @noRd
 column_decimal <- function(table, name, text, counts) {
   suspect <- (table$decimal %||% if (counts || isTRUE(table$semicolons)) "," else ".") == ","
-  if (!suspect && !any(grepl(",", text, fixed = TRUE))) {
-    return(".")
-  }
-  proven <- decimal_evidence(text)
+  proven <- if (suspect || any(grepl(",", text, fixed = TRUE))) decimal_evidence(text) else "."
   if (length(proven) > 0L) {
     return(proven[[1L]])
   }
   open <- text[grepl("[.,]", text) & is_number_text(text)]
   like_others <- identical(table$decimal, ",") && !counts && !any(grepl(".", open, fixed = TRUE))
-  if (length(open) == 0L || like_others) {
-    return(",")
-  }
-  abort_cell(
-    table, name, table$columns[[name]] %in% open,
-    ", where the mark may set off decimals or thousands. Give `decimal = \",\"` or `decimal = \".\"`."
+  check_cells(
+    table, name, !like_others & column_text(table, name) %in% open,
+    ", where the mark may set off decimals or thousands. Give ", choices_advice("decimal", c(",", ".")), "."
   )
+  ","
 }
 
 #' @param table A table.
@@ -70,7 +65,7 @@ column_decimal <- function(table, name, text, counts) {
 column_numbers <- function(table, name, spec, needed = TRUE, advice = "", counts = FALSE) {
   x <- table$columns[[name]]
   if (is.numeric(x) && is.null(dim(x))) {
-    if (needed && !all(is.finite(x))) abort_cell(table, name, !is.finite(x), ", but a number is needed.")
+    check_cells(table, name, needed & !is.finite(x), ", but a number is needed.")
     return(as.double(x))
   }
   x <- column_text(table, name)
@@ -82,7 +77,7 @@ column_numbers <- function(table, name, spec, needed = TRUE, advice = "", counts
   plain <- gsub(if (mark == ".") "[, ']" else "[. ']", "", text[valid], perl = TRUE)
   values[valid] <- as.double(if (mark == ",") chartr(",", ".", plain) else plain)
   bad <- !is.finite(values) & (known | needed)
-  if (any(bad)) abort_cell(table, name, x %in% text[bad], ", but a number is needed.", advice)
+  check_cells(table, name, x %in% text[bad], ", but a number is needed.", advice)
   values[match(x, text)]
 }
 
@@ -95,12 +90,9 @@ column_text <- function(table, name) {
   if (!table$typed) {
     return(x)
   }
-  if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
   if (!is.atomic(x) || NCOL(x) != 1L) abort("data", "The column `", name, "` must be a plain vector.")
   if (!is.null(dim(x))) x <- as.vector(x)
-  by_value(x, function(values) {
-    trim_blanks(valid_text(replace(plain_text(values), is.na(values), "NA")))
-  })
+  by_value(x, function(values) trim_blanks(valid_text(replace(plain_text(values), is.na(values), "NA"))))
 }
 
 #' @param table A table.
@@ -110,7 +102,7 @@ column_text <- function(table, name) {
 column_flags <- function(table, name) {
   text <- by_value(column_text(table, name), lower_case)
   known <- text %in% c(yes_text, no_text, "-1", if (!any(text %in% setdiff(no_text, ""))) "na")
-  if (!all(known)) abort_cell(table, name, !known, ", but yes or no, or 1 or 0, is needed.")
+  check_cells(table, name, !known, ", but yes or no, or 1 or 0, is needed.")
   if ("-1" %in% text) text == "-1" else text %in% yes_text
 }
 
@@ -137,9 +129,7 @@ column_covariate <- function(table, name, spec) {
     return(by_value(x, function(values) as.logical(upper_case(values))))
   }
   at <- match(x, text)
-  text <- merge_spellings(text, tabulate(at, length(text)), spec, function(value) {
-    paste0("in the column `", name, "` on ", table_place(table)(match(value, x)))
-  })
+  text <- merge_spellings(text, tabulate(at, length(text)), spec, value_place(table, name))
   levels <- if (all(grepl("^[0-9]+$", text))) text[order(as.double(text))] else sort(text, method = "radix")
   factor(text, unique(levels))[at]
 }
@@ -156,10 +146,7 @@ column_covariate <- function(table, name, spec) {
 #' @return `values`, each in its most common spelling.
 #' @noRd
 merge_spellings <- function(values, counts, spec, locate, words = TRUE) {
-  if (isFALSE(spec$ignore_case)) {
-    return(values)
-  }
-  folded <- sub("(?<=[^0-9.])[.]$", "", lower_case(values), perl = TRUE)
+  folded <- if (!isFALSE(spec$ignore_case)) sub("(?<=[^0-9.])[.]$", "", lower_case(values), perl = TRUE)
   if (!anyDuplicated(folded)) {
     return(values)
   }

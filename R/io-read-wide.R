@@ -1,25 +1,17 @@
 # From a table with a row per record to histories.
 
+#' Make histories of a table with a row per record or nest
 #' @param table A table.
 #' @param spec A specification.
 #' @return Histories.
 #' @noRd
 wide_histories <- function(table, spec) {
-  if (is.null(spec$columns)) abort("data", "Name the columns that hold the events with `columns`.")
   counted <- counts_by_group(table, spec)
   if (!is.null(counted$rows)) table <- table_rows(table, counted$rows)
-  values <- record_values(table, spec, c("id", "age", "removed"))
-  if (is.null(spec$id)) values$id <- table$row_names
-  values$freq <- counted$freq
-  values$varying <- if (length(spec$varying) > 0L) table_varying(table, spec)
-  covariates <- table_covariates(table, spec)
-  for (name in intersect(names(counted$groups), names(covariates))) {
-    abort("data", "`", name, "` names both the groups and a covariate.")
-  }
-  coded <- table_events(table, spec)
-  if (!is.null(coded$removed)) values$removed <- coded$removed | (values$removed %||% spec$removed %||% FALSE)
   place <- table_place(table)
+  coded <- if (spec$format != "nest") table_events(table, spec)
   data <- switch(spec$format,
+    nest = nest_histories(table, spec),
     ldld = live_dead_histories(coded, place),
     known_fate = known_fate_histories(coded, place),
     plain_histories(coded)
@@ -27,6 +19,14 @@ wide_histories <- function(table, spec) {
   data$m_array <- isTRUE(table$releases)
   if (spec$format == "plain" && !has_times(spec)) data <- set_named_times(data, spec)
   if (!is.null(table$study)) data <- restore_study(data, table$study)
+  values <- record_values(table, spec, c("id", "age", "removed"))
+  if (is.null(spec$id)) values$id <- table$row_names
+  if (!is.null(coded$removed)) values$removed <- coded$removed | (values$removed %||% spec$removed %||% FALSE)
+  values$freq <- counted$freq
+  values$varying <- if (length(spec$varying) > 0L) table_varying(table, spec)
+  covariates <- table_covariates(table, spec)
+  twice <- intersect(names(counted$groups), names(covariates))
+  if (length(twice) > 0L) abort("data", "`", twice[[1L]], "` names both the groups and a covariate.")
   data <- finish_histories(data, values, c(counted$groups, covariates), spec, place)
   if (spec$format == "known_fate") split_spells(data) else data
 }
@@ -38,6 +38,8 @@ wide_histories <- function(table, spec) {
 counts_by_group <- function(table, spec) {
   names <- if (is.character(spec$freq)) spec$freq
   n_groups <- max(length(names), 1L)
+  # A .inp file of nests has a block of rows for each group, and they are covariates already.
+  if (spec$format == "nest") spec$groups <- NULL
   if (!n_groups %in% (count_given(spec$groups, "groups") %||% n_groups)) {
     abort("argument", "`groups` must give ", count_of(n_groups, "group"), ", one for each column of counts.")
   }
@@ -47,13 +49,18 @@ counts_by_group <- function(table, spec) {
     return(list(freq = unlist(counts), groups = lapply(groups, rep, length(table$line))))
   }
   counts <- do.call(rbind, counts)
-  cells <- which(counts != 0)
-  if (length(cells) == 0L) abort("data", "There are no animals: every frequency is 0.")
-  rows <- (cells - 1L) %/% n_groups + 1L
-  list(
-    rows = if (!identical(rows, seq_along(table$line))) rows, freq = counts[cells],
-    groups = lapply(groups, `[`, (cells - 1L) %% n_groups + 1L)
-  )
+  kept <- counted_cells(counts != 0)
+  rows <- if (!identical(kept[, 2L], seq_along(table$line))) kept[, 2L]
+  list(rows = rows, freq = counts[kept], groups = lapply(groups, `[`, kept[, 1L]))
+}
+
+#' Find the counts that become records
+#' @param filled Logical matrix of groups by rows of a table.
+#' @return Integer matrix of two columns: the group and the row of each record.
+#' @noRd
+counted_cells <- function(filled) {
+  if (!any(filled)) abort("data", "There are no animals: every frequency is 0.")
+  arrayInd(which(filled), dim(filled))
 }
 
 #' @param groups The argument: a number, names, a data frame with a row per group, or `NULL`.
@@ -78,10 +85,11 @@ group_frame <- function(groups, n) {
 #' @return Coded events.
 #' @noRd
 table_events <- function(table, spec) {
+  if (is.null(spec$columns)) abort("data", "Name the columns that hold the events with `columns`.")
   place <- table_place(table)
   coded <- if (length(spec$columns) > 1L) {
     code_event_columns(table, spec$columns, spec)
-  } else if (any(grepl("^[0-9A-Za-z]$", table$study$event_labels) == FALSE)) {
+  } else if (!all(grepl("^[0-9A-Za-z]$", table$study$event_labels))) {
     code_event_lists(column_text(table, spec$columns), ",", place)
   } else {
     code_event_strings(column_histories(table, spec$columns, spec$n_occasions), place)
@@ -107,14 +115,14 @@ table_events <- function(table, spec) {
 #' @param place Function from a row to its name in a message, or `NULL`.
 #' @return Histories.
 #' @noRd
-finish_histories <- function(data, values, covariates, spec, place) {
-  given <- spec[c("freq", "age", "id", "removed", "varying", amending_options)]
-  if (isFALSE(given$id)) given["id"] <- list(NULL)
+finish_histories <- function(data, values, covariates, spec, place = NULL) {
+  given <- spec[history_options]
+  if (isFALSE(given$id)) given$id <- NULL
   given[names(values)] <- values
   # The column that named the animals in one table names them in the other.
   if (is.null(given$key) && names_columns(spec, "id") && spec$id[[1L]] %in% names(spec$animals)) {
     given$key <- spec$id[[1L]]
   }
   if (length(covariates) > 0L) data <- add_covariates(data, covariates, key = FALSE)
-  do.call(amend_histories, c(list(data, place = place), given))
+  amend_histories(data, given, place)
 }

@@ -63,15 +63,8 @@ write_histories <- function(x, path, format = NULL, ..., groups = NULL, dead = 2
   if (!missing(dead) && format != "ldld") abort("argument", "`dead` is for `format = \"ldld\"` only.")
   naming_file(path, "write", {
     check_destination(path, check_flag(overwrite, "overwrite"))
-    lines <- switch(format,
-      inp = inp_lines(x, groups, NULL),
-      ldld = inp_lines(x, groups, dead),
-      known_fate = ,
-      nest = inp_lines(x, groups, NULL, format),
-      headed = headed_lines(x),
-      csv = csv_lines(x)
-    )
-    write_whole_file(lines, path)
+    lines <- switch(format, headed = headed_lines(x), csv = csv_lines(x), inp_lines(x, format, groups, dead))
+    with_file_errors(write_whole_file(lines, path))
   })
   invisible(path)
 }
@@ -95,10 +88,9 @@ written_format <- function(format, path) {
 check_destination <- function(path, overwrite) {
   if (dir.exists(path)) abort("file", "This is a folder, not a file.")
   if (!dir.exists(dirname(path))) abort("file", "There is no folder `", dirname(path), "`.")
-  if (file.exists(path) && !overwrite) {
-    abort("file", "The file exists. Give `overwrite = TRUE` to replace it.")
-  }
-  if (file.exists(path) && file.access(path, 2L) != 0L) abort("file", "The file is read-only.")
+  exists <- file.exists(path)
+  if (exists && !overwrite) abort("file", "The file exists. Give `overwrite = TRUE` to replace it.")
+  if (exists && file.access(path, 2L) != 0L) abort("file", "The file is read-only.")
 }
 
 #' Write beside the destination and then rename, so that a failure spoils no file
@@ -109,15 +101,8 @@ write_whole_file <- function(lines, path) {
   if (file.exists(path)) path <- normalizePath(path)
   draft <- tempfile("histories", dirname(path))
   on.exit(unlink(draft))
-  refuse <- function(problem) abort("file", conditionMessage(problem))
-  tryCatch(
-    {
-      connection <- file(draft, "wb")
-      tryCatch(writeLines(lines, connection, sep = "\r\n", useBytes = TRUE), finally = close(connection))
-      if (file.exists(path)) Sys.chmod(draft, file.mode(path), use_umask = FALSE)
-      file.rename(draft, path)
-    },
-    error = refuse,
-    warning = refuse
-  )
+  connection <- file(draft, "wb")
+  tryCatch(writeLines(lines, connection, sep = "\r\n", useBytes = TRUE), finally = close(connection))
+  if (file.exists(path)) Sys.chmod(draft, file.mode(path), use_umask = FALSE)
+  file.rename(draft, path)
 }

@@ -2,27 +2,26 @@
 
 max_default_groups <- 50L
 
+#' Write histories in one of MARK's layouts
 #' @param data Histories.
-#' @param groups The argument.
-#' @param dead The event of death, for live-dead pairs; `NULL` for plain histories.
-#' @param layout "known_fate" or "nest" for those layouts of MARK, or `NULL`.
+#' @param layout String: "inp", "ldld", "known_fate" or "nest".
+#' @param groups,dead The arguments.
 #' @return Character vector.
 #' @noRd
-inp_lines <- function(data, groups, dead, layout = NULL) {
+inp_lines <- function(data, layout, groups, dead) {
   codes <- inp_event_codes(data$event_labels)
   notes <- histories_notes(data, codes, as_numbers = TRUE)
   groups <- inp_groups(data, groups)
-  group <- group_numbers(data$animals[groups], length(data$freq))
+  group <- group_numbers(data$animals[groups])
   leaders <- match(seq_len(max(group)), group)
   for (j in match(groups, names(data$animals))) {
     notes$covariates[[j]][c("kind", "values")] <- list("group", covariate_text(data$animals[[j]][leaders]))
   }
-  cells <- event_cells(data, codes, ".")
-  if (!is.null(dead)) {
+  cells <- event_cells(data$events, codes, ".")
+  if (layout == "ldld") {
     cells <- live_dead_cells(data, cells, dead)
     notes$pairs <- c(as.character(dead), length(cells) / 2)
-  }
-  if (!is.null(layout)) {
+  } else if (layout != "inp") {
     cells <- list(fate_cells(data, layout))
     notes$has <- c(notes$has, layout)
     data$removed[] <- FALSE
@@ -31,20 +30,18 @@ inp_lines <- function(data, groups, dead, layout = NULL) {
   freq <- frequency_text(data)
   if (length(leaders) > 1L) freq[freq == "0"] <- "0.0"
   counts <- lapply(seq_along(leaders), function(g) replace(freq, group != g, "0"))
-  if (identical(layout, "nest")) counts <- list(freq)
+  if (layout == "nest") counts <- list(freq)
   covariates <- covariate_cells(data, notes, inp_numbers)
   if (any(vapply(covariates, function(x) "." %in% x, NA))) {
     warn("data", "Missing covariates were written as `.`; MARK needs a number for each.")
   }
   id <- if (!is.null(data$id)) list(paste("/*", encode_words(data$id), "*/"))
   records <- do.call(paste, c(id, list(do.call(paste0, cells)), counts, covariates))
-  if (identical(layout, "nest")) {
+  if (layout == "nest") {
     records <- unlist(Map(c, paste0("Nest survival group=", seq_along(leaders)), split(records, group)))
   }
-  c(
-    inp_guide(data, notes, groups, leaders), comment_lines(notes_words(notes), notes_prefix),
-    paste0(records, ";")
-  )
+  guide <- inp_guide(data, notes, groups, leaders)
+  c(guide, comment_lines(notes_words(notes), notes_prefix), paste0(records, ";"))
 }
 
 #' Write each record as MARK's pairs of known fates, or as the days and the fate of a nest
@@ -91,39 +88,33 @@ inp_event_codes <- function(labels) {
   codes
 }
 
-#' @param data Histories.
-#' @param groups The argument.
-#' @return Character vector: the covariates that form the groups.
+#' Choose the covariates that form MARK's groups
+#' @inheritParams inp_lines
+#' @return Character vector.
 #' @noRd
 inp_groups <- function(data, groups) {
   animals <- data$animals
   if (is.null(groups)) {
-    groups <- names(animals)[vapply(animals, function(x) is.factor(x) || is.character(x), NA)]
-    few <- max(group_numbers(animals[groups], nrow(animals))) <= max_default_groups
-    if (!few) {
+    groups <- names(Filter(function(x) is.factor(x) || is.character(x), animals))
+    if (max(group_numbers(animals[groups])) > max_default_groups) {
       inform_data("Wrote ", listed(groups), " as numbers of levels. Choose which form groups with `groups`.")
+      groups <- character()
     }
-    return(if (few) groups else character())
   }
   if (!is.character(groups) || !all(groups %in% names(animals)) || anyDuplicated(groups)) {
     abort("argument", "`groups` must name covariates of the animals, which are ", listed(names(animals)), ".")
   }
-  if (max(group_numbers(animals[groups], nrow(animals))) > 1000L) {
-    abort("limit", "The limit on groups is 1000.")
-  }
+  if (max(group_numbers(animals[groups])) > 1000L) abort("limit", "The limit on groups is 1000.")
   groups
 }
 
-#' @param columns List of covariates.
-#' @param n Integer: their length.
-#' @return Integer vector: the number of each record's combination, in sorted order.
+#' Number the combinations of some covariates, in sorted order
+#' @param columns Data frame, maybe of no columns.
+#' @return Integer vector, by record.
 #' @noRd
-group_numbers <- function(columns, n) {
-  if (length(columns) == 0L) {
-    return(rep(1L, n))
-  }
-  first <- match_rows(columns)
-  match(first, unique(first[do.call(order, c(unname(as.list(columns)), method = "radix"))]))
+group_numbers <- function(columns) {
+  id <- group_ids(columns, nrow(columns))
+  match(id, unique(id[do.call(order, c(unname(as.list(columns)), list(id), method = "radix"))]))
 }
 
 #' @param x A covariate, or one occasion of it.
@@ -165,9 +156,7 @@ live_dead_cells <- function(data, cells, dead) {
   }
   dies <- lapply(seq_len(k), function(j) data$events[, j] %in% code)
   live <- Map(function(x, gone) replace(x, gone, "0"), cells, dies)
-  after <- c(
-    Map(function(x, gone) ifelse(x == ".", ".", c("0", "1")[gone + 1L]), cells, dies)[-1L], list("0")
-  )
+  after <- c(Map(function(x, gone) ifelse(x == ".", ".", c("0", "1")[gone + 1L]), cells, dies)[-1L], "0")
   closed <- k > 1L && isFALSE(data$occasions[["live_sampled"]][k]) && all(live[[k]] %in% c("0", "."))
   if (!closed) inform_data("The data end with live encounters, so in MARK fix `r` of the last interval at 0.")
   c(rbind(live, after))[seq_len(2L * (k - closed))]

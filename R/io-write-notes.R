@@ -30,12 +30,11 @@ frequency_text <- function(data) paste0(c("", "-")[data$removed + 1L], exact_tex
 #' @noRd
 histories_notes <- function(data, codes, as_numbers = FALSE) {
   covariates <- all_covariates(data)
-  kinds <- covariate_kinds(data)
   has <- c(id = !is.null(data$id), age = any(data$age != 0), unlist(unclass(data)[c("m_array", "gaps_kept")]))
   list(
     times = exact_text(data$times), labels = data$labels, events = data$event_labels, codes = codes,
-    has = c(names(which(has)), if (!is.na(data$unit)) data$unit), pairs = NULL,
-    covariates = unname(Map(covariate_note, covariates, names(covariates), kinds, as_numbers))
+    has = c(names(which(has)), if (!is.na(data$unit)) data$unit),
+    covariates = unname(Map(covariate_note, covariates, names(covariates), covariate_kinds(data), as_numbers))
   )
 }
 
@@ -52,10 +51,8 @@ covariate_note <- function(x, name, kind, as_numbers) {
     )
   }
   levels <- if (is.character(x) && as_numbers) sort(unique(as.vector(x)), method = "radix") else levels(x)
-  list(
-    kind = kind, name = name, type = c(classed, typeof(x))[[1L]], levels = levels,
-    values = if (kind == "occasion") covariate_text(x)
-  )
+  values <- if (kind == "occasion") covariate_text(x)
+  list(kind = kind, name = name, type = c(classed, typeof(x))[[1L]], levels = levels, values = values)
 }
 
 #' @param data Histories.

@@ -12,16 +12,12 @@ headed_lines <- function(data) {
   }
   notes <- histories_notes(data, codes)
   columns <- noted_columns(notes)
+  columns <- c(columns[c("events", "freq", "age")], columns$covariates, columns["id"])
   is_text <- vapply(notes$covariates, function(note) !note$type %in% c("double", "integer"), NA)
-  header <- paste0(
-    rep(
-      c("H:", "S:", "COV:", ifelse(is_text, "$COV:", "COV:"), "$COV:"),
-      c(length(columns$events), 1L, length(columns$age), lengths(columns$covariates), length(columns$id))
-    ),
-    encode_words(c(columns$events, columns$freq, columns$age, unlist(columns$covariates), columns$id))
-  )
+  kinds <- c("H:", "S:", "COV:", ifelse(is_text, "$COV:", "COV:"), "$COV:")
+  header <- paste0(rep(kinds, lengths(columns)), encode_words(unlist(columns, use.names = FALSE)))
   cells <- c(
-    event_cells(data, codes, "."), list(frequency_text(data)),
+    event_cells(data$events, codes, "."), list(frequency_text(data)),
     covariate_cells(data, notes, function(x, note) encode_words(covariate_text(x))),
     if (!is.null(data$id)) list(encode_words(data$id))
   )
@@ -34,23 +30,16 @@ headed_lines <- function(data) {
 csv_lines <- function(data) {
   labels <- data$event_labels
   notes <- histories_notes(data, labels)
-  columns <- noted_columns(notes)
   write <- function(x, note) {
     text <- covariate_text(x)
-    if (note$type %in% c("character", "factor", "ordered", "Date")) {
-      csv_text(text)
-    } else {
-      replace(text, is.na(text), "")
-    }
+    if (note$type %in% c("double", "integer", "logical")) replace(text, is.na(text), "") else csv_text(text)
   }
-  header <- c(columns$id, columns$events, columns$freq, columns$age, unlist(columns$covariates), notes_column)
+  header <- c(unlist(noted_columns(notes), use.names = FALSE), notes_column)
   cells <- c(
     if (!is.null(data$id)) list(csv_text(data$id)),
-    event_cells(data, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),
+    event_cells(data$events, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),
     list(frequency_text(data)), covariate_cells(data, notes, write),
-    list(
-      c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(length(data$freq) - 1L))
-    )
+    list(c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(nrow(data) - 1L)))
   )
   lines <- c(paste(csv_text(header), collapse = ","), do.call(paste, c(cells, sep = ",")))
   # Without a byte-order mark, Excel does not take a file as UTF-8.
