@@ -60,6 +60,7 @@ NULL
   x
 }
 
+#' Turn an index into positions, and refuse one that selects nothing or what is not there
 #' @param i An index: numbers, flags or names.
 #' @param n Integer: how many things there are.
 #' @param names Character vector or `NULL`: their names.
@@ -86,6 +87,7 @@ check_index <- function(i, n, names, what) {
   at
 }
 
+#' Select occasions, and move the ages and removals that depend on them
 #' @param data Histories.
 #' @param j Integer vector of valid occasions.
 #' @return Histories of those occasions.

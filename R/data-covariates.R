@@ -4,6 +4,7 @@ reserved_covariates <- c(
   "state", "to", "time", "Time", "age", "Age", "cohort", "Cohort", "class", "parameter", "animal"
 )
 
+#' Check that covariates come as a table with a name for each
 #' @param x The argument: a data frame, a named list, or `NULL`.
 #' @param name String: its name.
 #' @return Named list of columns.
@@ -65,6 +66,7 @@ check_varying <- function(x, name, n, k) {
   if (ncol(x) < k) cbind(x, NA, deparse.level = 0L) else x
 }
 
+#' Join the columns of one covariate, if they are of one type
 #' @param x Data frame: one covariate, a column per occasion.
 #' @param name String: its name.
 #' @return Matrix.
@@ -100,6 +102,7 @@ add_covariates <- function(data, animals = NULL, occasions = NULL, varying = NUL
   data
 }
 
+#' Put new covariates, once checked, among the old ones
 #' @param old,new Named lists; a `NULL` in `new` drops the covariate.
 #' @param check Function of a covariate, its name and `...`.
 #' @param ... Passed to `check`.
@@ -131,11 +134,13 @@ check_covariate_names <- function(names) {
   }
 }
 
+#' Gather the covariates of every kind
 #' @param data Histories.
 #' @return Named list: the covariates by animal, then by both, then by occasion.
 #' @noRd
 all_covariates <- function(data) c(as.list(data$animals), data$varying, as.list(data$occasions))
 
+#' Say what each covariate varies by
 #' @param data Histories.
 #' @return Character vector: "animal", "varying" or "occasion" for each of `all_covariates()`.
 #' @noRd

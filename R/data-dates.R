@@ -10,6 +10,7 @@ month_names <- c(
   "december decembre dezember diciembre dicembre"
 )
 
+#' Recognise months by their names, whole or cut short
 #' @param words Character vector in lower case.
 #' @return Integer vector: the one month whose name each starts, or `NA`.
 #' @noRd
@@ -23,6 +24,7 @@ month_numbers <- function(words) {
   by_value(words, function(distinct) vapply(distinct, month_of, 0L, USE.NAMES = FALSE))
 }
 
+#' Read months, whether named or numbered
 #' @param text Character vector: numbers or names of months.
 #' @return Integer vector, `NA` where there is no month.
 #' @noRd
@@ -32,6 +34,7 @@ read_months <- function(text) {
   month
 }
 
+#' Split dates into their three parts, without any time of day
 #' @param text Character vector.
 #' @return Character matrix of three columns: the parts of each date, or `NA`.
 #' @noRd
@@ -45,6 +48,7 @@ date_parts <- function(text) {
   matrix(as.character(unlist(parts)), ncol = 3L, byrow = TRUE)
 }
 
+#' Read the parts of dates in one order
 #' @param parts Character matrix from `date_parts()`.
 #' @param order String: "ymd", "dmy" or "mdy".
 #' @return `Date` vector, `NA` where the parts make no date in that order.
@@ -64,7 +68,7 @@ dates_in_order <- function(parts, order) {
 #' A date that suits one order only, such as 2001-05-03, may stand among dates
 #' written another way.
 #' @param text Character vector of distinct values.
-#' @param order String: the `date_format`, or `NULL`.
+#' @param order String: the `date_format`, or `NULL`. "excel" says nothing of text.
 #' @return List of `dates`, `NA` where there is none, and `open`: a logical
 #'   vector, `TRUE` where the order is in doubt.
 #' @noRd
@@ -84,6 +88,7 @@ parse_dates <- function(text, order = NULL) {
   list(dates = dates, open = open & !is.na(dates))
 }
 
+#' Drop the time of day
 #' @param x Dates or date-times.
 #' @return `Date` vector of whole days, as the clock of `x` shows them.
 #' @noRd

@@ -23,8 +23,9 @@ covariate_or_field <- function(data, name, exact) {
   }
 }
 
+#' Is an index one name, and not that of a field?
 #' @param name Any index.
-#' @return Flag: is it one name, and not that of a field?
+#' @return Flag.
 #' @noRd
 is_covariate_name <- function(name) {
   is.character(name) && length(name) == 1L && !name %in% c("version", names(formals(new_histories)))

@@ -29,6 +29,7 @@ abort_event <- function(x, bad, place, rule) {
   abort("data", "The event of ", place(cell[1L]), " at occasion ", cell[2L], " is `", x[cell], "`. ", rule)
 }
 
+#' Code a matrix of events
 #' @param x Matrix of numbers, flags or text.
 #' @param place Function from a row to its name in a message.
 #' @return Coded events.
@@ -52,8 +53,9 @@ code_event_matrix <- function(x, place) {
   list(events = x, event_labels = as.character(codes))
 }
 
+#' Are all known values whole?
 #' @param x Numeric or logical vector.
-#' @return Flag: are all known values whole?
+#' @return Flag.
 #' @noRd
 is_whole <- function(x) !is.double(x) || all(x == trunc(x), na.rm = TRUE)
 
@@ -109,6 +111,7 @@ coded_events <- function(at, text) {
   list(events = `dim<-`((match(text, labels) - 1L)[at], dim(at)), event_labels = labels)
 }
 
+#' Code whole histories
 #' @param x Character vector of histories, one character per occasion.
 #' @param place Function from a row to its name in a message.
 #' @return Coded events.
@@ -188,6 +191,7 @@ check_history_widths <- function(x, width, place) {
   )
 }
 
+#' Make text safe to search and to show
 #' @param x Character vector.
 #' @return `x` in UTF-8, with bytes that are no text spelt out.
 #' @noRd
@@ -202,6 +206,7 @@ valid_text <- function(x) {
   x
 }
 
+#' Turn values into text, as a user would type them
 #' @param x Atomic vector.
 #' @return Character vector, with numbers of up to 15 digits in full.
 #' @noRd
@@ -235,6 +240,7 @@ recode_events <- function(coded, recode) {
   replace(coded, c("events", "event_labels"), coded_events(coded$events + 1L, text))
 }
 
+#' Spell out whole histories
 #' @param events Integer matrix of codes.
 #' @param labels Character vector: the events.
 #' @return Character vector: a history per row, with commas if an event has several characters.
@@ -244,6 +250,7 @@ history_strings <- function(events, labels) {
   do.call(paste, c(cells, sep = if (all(grepl("^[0-9A-Za-z]$", labels))) "" else ","))
 }
 
+#' Find when each record was first and last encountered
 #' @param events Integer matrix of codes.
 #' @return List of integer vectors: the `first` and `last` encounter of each record, or 0.
 #' @noRd

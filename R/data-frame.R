@@ -31,6 +31,7 @@ as.data.frame.histories <- function(x, row.names = NULL, # nolint: object_name_l
   `attr<-`(covariate_frame(columns, length(x$freq)), "study", study)
 }
 
+#' Lay out the records as columns
 #' @param data Histories.
 #' @return List of distinctly named columns, in the layout of RMark.
 #' @noRd

@@ -3,14 +3,16 @@
 # Intervals count as equal if the longest is within this factor of the shortest, as months are.
 equal_intervals <- 1.25
 
+#' Are some intervals clearly longer than others?
 #' @param times Double vector that never decreases.
-#' @return Flag: are some intervals clearly longer than others?
+#' @return Flag.
 #' @noRd
 has_gaps <- function(times) {
   intervals <- open_intervals(times)
   length(intervals) > 1L && max(intervals) > equal_intervals * min(intervals)
 }
 
+#' Count how often a step fits into each interval
 #' @inheritParams has_gaps
 #' @param step Number: a length of time.
 #' @return Double vector: the steps in each interval; `NA` where that is not nearly a whole number.

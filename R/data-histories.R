@@ -77,6 +77,7 @@ has_m_array_shape <- function(data) {
   all(n_alive == 1L + data$removed, rowSums(data$events > 0L) <= 2L, !duplicated(kinds))
 }
 
+#' Check the type, length and range of every field
 #' @param x List: the fields of a `histories` object.
 #' @return Named logical vector: is each field sound?
 #' @noRd
@@ -105,29 +106,33 @@ sound_histories_fields <- function(x) {
   )
 }
 
+#' Is it `n` finite doubles, none negative?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: `n` finite doubles, none negative?
+#' @return Flag.
 #' @noRd
 is_amounts <- function(x, n) is_complete(x, "double", n) && min(x) >= 0 && max(x) < Inf
 
+#' Is it `n` finite, strictly increasing doubles?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: `n` finite, strictly increasing doubles?
+#' @return Flag.
 #' @noRd
 is_increasing <- function(x, n) is_complete(x, "double", n) && all(is.finite(x), x[-1L] > x[-n])
 
+#' Is it a data frame of `n` rows?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: a data frame of `n` rows?
+#' @return Flag.
 #' @noRd
 is_frame_of <- function(x, n) {
   is.data.frame(x) && .row_names_info(x, 2L) == n && all(lengths(unclass(x)) == n)
 }
 
+#' Is it a named list of matrices of one shape?
 #' @param x Any object.
 #' @param shape Integer vector: rows and columns.
-#' @return Flag: a named list of matrices of that shape?
+#' @return Flag.
 #' @noRd
 is_matrix_list <- function(x, shape) {
   is_shaped <- function(m) is.atomic(m) && identical(dim(m), shape)

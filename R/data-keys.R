@@ -46,6 +46,7 @@ by_column_names <- function(x, name, data, key) {
   if (is.matrix(x) && !is.null(colnames(x))) t(by_row_names(t(x), name, "occasions", data, key)) else x
 }
 
+#' The row names that could serve as a key
 #' @param x Data frame, matrix or vector.
 #' @return Character vector: the names of its rows if it has distinct ones, or `NULL`.
 #' @noRd
@@ -55,6 +56,7 @@ row_keys <- function(x) {
   if (is_label_set(names, NROW(x)) && all(nzchar(names))) names
 }
 
+#' Select rows of a table or of a column
 #' @param x Data frame, matrix or vector.
 #' @param rows Integer vector, which may hold `NA`.
 #' @return Those rows.
@@ -97,6 +99,7 @@ is_meant_as_key <- function(columns, argument) {
   suggests(names(columns), "date") | lower_case(names(columns)) == "time" | vapply(columns, is_date, NA)
 }
 
+#' Join a table's years and months into one key
 #' @param columns Named list.
 #' @return List of one key such as "2019-04", if there are columns of years and of months.
 #' @noRd
@@ -151,6 +154,7 @@ best_link <- function(name, x, meant, argument, data, requested = FALSE) {
   list(name = name, values = values, own = own, share = max(share, 0), meant = meant, fits = fits)
 }
 
+#' The ways in which histories name their animals
 #' @param data Histories.
 #' @return List of character vectors: the ids, or else any text that differs in every record.
 #' @noRd
@@ -159,6 +163,7 @@ animal_keys <- function(data) {
   if (is.null(data$id)) lapply(Filter(is_names, data$animals), as.character) else list(data$id)
 }
 
+#' The ways in which histories name their occasions
 #' @param data Histories.
 #' @return List of character vectors: the labels, times, first days and years of the occasions.
 #' @noRd
@@ -210,8 +215,9 @@ is_in_place <- function(link, argument) {
     (is_serial(link$own) || (anyDuplicated(link$own) > 0L && anyDuplicated(link$values) > 0L))
 }
 
+#' Are keys small numbers, such as any count or score may equal?
 #' @param keys Character vector.
-#' @return Flag: are they small numbers, such as any count or score may equal?
+#' @return Flag.
 #' @noRd
 is_serial <- function(keys) {
   numbers <- suppressWarnings(as.double(keys))
@@ -271,11 +277,12 @@ warn_of_unused_keys <- function(columns, argument, data) {
   }
 }
 
+#' May a column be a key all the same, which the order of the rows contradicts?
 #' @param x A column that was not taken for a key.
 #' @param named Flag: does its name suggest one?
 #' @param own Character vector: the ids, or the labels of the occasions.
 #' @inheritParams joined_columns
-#' @return Flag: may it be a key all the same, which the order of the rows contradicts?
+#' @return Flag.
 #' @noRd
 seems_key <- function(x, named, own, argument) {
   if (any(!is_plain_vector(x), length(x) < 3L) || anyDuplicated(x)) {

@@ -31,6 +31,7 @@ suggests <- function(names, roles) {
   grepl(paste0("^(", paste(suggestive_names[roles], collapse = "|"), ")$"), bare_names(names), perl = TRUE)
 }
 
+#' Strip names of what does not matter when they are compared
 #' @param names Character vector.
 #' @return The names in lower case, with letters and digits only.
 #' @noRd

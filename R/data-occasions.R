@@ -26,6 +26,7 @@ default_times <- function(names, k) {
   if (is_increasing(years, k)) years else as.double(seq_len(k))
 }
 
+#' Check the times of occasions, and count dates in a unit
 #' @param times The argument: numbers or dates.
 #' @param k Integer: the number of occasions.
 #' @param unit String: the unit that dates are counted in.
@@ -99,6 +100,7 @@ default_labels <- function(times) {
   if (anyDuplicated.default(labels)) sprintf("%.17g", numbers) else labels
 }
 
+#' Check that each occasion has a name of its own
 #' @param labels The argument.
 #' @param k Integer: the number of occasions.
 #' @return Character vector.

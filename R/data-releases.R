@@ -10,6 +10,7 @@
 # More ages at marking than this are a measurement, and make no classes unless the user asks.
 most_age_classes <- 5L
 
+#' Split the records into groups by some covariates
 #' @param data Histories.
 #' @param by Character vector: covariates of the animals.
 #' @return Factor by record, whose levels are like "sex female".
@@ -33,6 +34,7 @@ record_groups <- function(data, by) {
   interaction(columns, drop = TRUE, sep = ", ", lex.order = TRUE)
 }
 
+#' Choose the age classes, by default from the ages at marking
 #' @param ages The user's argument.
 #' @inheritParams record_groups
 #' @return Double vector: the lower limits of the age classes, from 0.
@@ -48,6 +50,7 @@ age_limits <- function(ages, data) {
   union(0, ages)
 }
 
+#' Name the age classes
 #' @param limits Double vector from `age_limits()`.
 #' @return Character vector: a label for each class.
 #' @noRd
@@ -83,6 +86,7 @@ dead_events <- function(data, dead) {
   labels %in% dead
 }
 
+#' List every encounter, with the one that follows it
 #' @param events Integer matrix of histories by occasions.
 #' @return List of vectors by encounter, history after history: its history `h`, occasion `t` and
 #'   `event`; whether it is the first, `new`; and the next one's `next_t` and `next_event`, or 0.
@@ -101,6 +105,7 @@ list_encounters <- function(events) {
   )
 }
 
+#' List the encounters that are releases too
 #' @param sample A sample.
 #' @return As `list_encounters()`, for those after which the animal is followed, with their `weight`.
 #' @noRd
@@ -111,6 +116,7 @@ list_releases <- function(sample) {
   releases
 }
 
+#' Select histories of a sample
 #' @inheritParams list_releases
 #' @param i Integer vector: histories.
 #' @return A sample.
@@ -121,6 +127,7 @@ sample_rows <- function(sample, i) {
   sample
 }
 
+#' Number the sets of histories that may be pooled
 #' @inheritParams list_releases
 #' @return Integer vector by history: equal where group, age and kind are.
 #' @noRd
@@ -131,6 +138,7 @@ sample_classes <- function(sample) {
   group_ids(keys, length(sample$end))
 }
 
+#' Merge equal histories, and add their weights
 #' @inheritParams list_releases
 #' @return A sample in which equal histories stand once.
 #' @noRd
@@ -139,6 +147,7 @@ pool_sample <- function(sample) {
   `[[<-`(sample_rows(sample, group_firsts(id)), "weight", group_sums(sample$weight, id))
 }
 
+#' Find how old the animals were at each release
 #' @inheritParams list_releases
 #' @param releases List from `list_releases()`.
 #' @return Integer vector: the age class of each release.

@@ -4,6 +4,7 @@
 # have been looked for, which simulations and expected counts need. So those cells follow the animals
 # that were still in the study. The same holds before the first capture, if that is `NA` throughout.
 
+#' Fill in whether an animal would have been looked for, where its own history does not tell
 #' @param data Histories.
 #' @param dead Logical vector by event other than 0: is it a death?
 #' @return `data`, with 0 or `NA` in each such cell.

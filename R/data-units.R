@@ -4,11 +4,13 @@ unit_days <- c(
   second = 1 / 86400, minute = 1 / 1440, hour = 1 / 24, day = 1, week = 7, month = 365.25 / 12, year = 365.25
 )
 
+#' Is it dates or date-times?
 #' @param x Any object.
-#' @return Flag: dates or date-times?
+#' @return Flag.
 #' @noRd
 is_date <- function(x) inherits(x, c("Date", "POSIXt"))
 
+#' Check a unit of time
 #' @param unit The argument, in the singular or the plural.
 #' @return String: a name of `unit_days`.
 #' @noRd

@@ -153,6 +153,7 @@ needs_reading <- function(x, described) {
   !inherits(x, "histories") && (described || is.list(x))
 }
 
+#' Make histories of events that need no reader
 #' @param x Matrix or strings of events.
 #' @param place Function from a row to its name in a message.
 #' @param named_times Flag: take the times from the column names?
@@ -172,6 +173,7 @@ start_histories <- function(x, place, named_times) {
   )
 }
 
+#' Make histories of events alone
 #' @param coded Coded events.
 #' @param names Character vector: the names of their columns, or `NULL`.
 #' @return Histories with default fields.

@@ -39,6 +39,7 @@ example_histories <- function(name) {
   )
 }
 
+#' Read the dippers, with their sex
 #' @param path String: the dippers' file.
 #' @return Histories.
 #' @noRd
@@ -47,6 +48,7 @@ dipper_histories <- function(path) {
   as_histories(data, animals = list(sex = data$animals$group, group = NULL))
 }
 
+#' Read the wolves, with their seasons and years
 #' @param path String: the wolves' file.
 #' @return Histories.
 #' @noRd

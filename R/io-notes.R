@@ -39,6 +39,7 @@ replace_matches <- function(x, pattern, f) {
   x
 }
 
+#' Write any text as single words
 #' @param x Character vector.
 #' @return Words of plain ASCII, which can end neither a comment nor a statement.
 #' @noRd
@@ -51,6 +52,7 @@ encode_words <- function(x) {
   })
 }
 
+#' Undo `encode_words()`
 #' @param words Character vector from `encode_words()`.
 #' @return Character vector.
 #' @noRd
@@ -62,6 +64,7 @@ decode_words <- function(words) {
   x
 }
 
+#' Write notes as words
 #' @param notes Notes.
 #' @return Character vector of words.
 #' @noRd
@@ -74,6 +77,7 @@ notes_words <- function(notes) {
   unlist(c(Map(entry, notes_keys, notes[notes_keys]), covariates), use.names = FALSE)
 }
 
+#' Read notes from their words, and refuse damaged ones
 #' @param words Character vector from `notes_words()`.
 #' @return Notes.
 #' @noRd
@@ -100,6 +104,7 @@ parse_notes <- function(words) {
   notes
 }
 
+#' Read the entry of one covariate
 #' @param entry Character vector: the words after the key.
 #' @return List: one of the `covariates` of notes.
 #' @noRd
@@ -127,7 +132,7 @@ check_notes <- function(fit, ...) {
 #' @return List of distinct names: `id`, `events`, `freq`, `age`, and `covariates`, a
 #'   list with none, one or one per occasion for each.
 #' @noRd
-noted_columns <- function(notes) {
+written_columns <- function(notes) {
   covariates <- lapply(notes$covariates, function(x) {
     switch(x$kind, animal = x$name, varying = paste0(x$name, "_", notes$labels), character())
   })

@@ -2,6 +2,7 @@
 # scale of the dates (the end excluded), and their `times` and `labels`. Where bins follow without a pause,
 # those two go on to an occasion after the last.
 
+#' Make the occasions that `breaks` asks for
 #' @param when Dates or numbers: the encounters.
 #' @param spec A specification.
 #' @return Bins.
@@ -34,6 +35,7 @@ occasion_bins <- function(when, spec) {
   joined_bins(breaks, check_times(breaks, length(breaks)), default_labels(breaks))
 }
 
+#' Check that breaks are on the scale of the encounters
 #' @param x Part of the argument `breaks`.
 #' @param dated Flag: are the encounters dates?
 #' @return `Date` or double vector.
@@ -77,6 +79,7 @@ numbered_edges <- function(when, times) {
 #' @noRd
 with_next_time <- function(times) c(times, max(times) + utils::tail(c(1, diff(times)), 1L))
 
+#' Make an occasion of each quarter or month
 #' @param when `Date` vector.
 #' @param unit String: "quarter" or "month".
 #' @return Bins.
@@ -93,6 +96,7 @@ calendar_bins <- function(when, unit) {
   joined_bins(as.Date(sprintf("%04d-%02d-01", year, month)), months / 12, labels)
 }
 
+#' Make occasions that may have pauses between them
 #' @param breaks Data frame: the first and last day of each occasion.
 #' @param dated Flag: are the encounters dates?
 #' @return Bins.

@@ -42,8 +42,9 @@ text_grid <- function(text, sep, find_head = NULL) {
 
 separators <- c("\t", ";", ",", "|", " ")
 
+#' Does each line hold more than separators, or a Markdown fence?
 #' @param lines Character vector.
-#' @return Logical vector: does a line hold more than separators, or a Markdown fence?
+#' @return Logical vector.
 #' @noRd
 has_content <- function(lines) {
   grepl("[^ \t,;|\"]", lines, perl = TRUE, useBytes = TRUE) & !startsWith(lines, "```")
@@ -98,6 +99,7 @@ plain_dialect <- function(text, sep) {
   list(text = text, sep = if (sep == " ") "" else sep, quote = if (quoted) "\"" else "", untidy = untidy)
 }
 
+#' Read the cells of some rows
 #' @param dialect List from `plain_dialect()`.
 #' @param rows A grid without its `columns`.
 #' @param wanted Logical vector: a run of its rows.
@@ -129,6 +131,7 @@ check_quoted_rows <- function(grid, rows) {
   }
 }
 
+#' Refuse a quotation mark that is never closed
 #' @param line Integer.
 #' @noRd
 abort_open_quote <- function(line) abort("file", "Line ", line, " leaves a quotation mark open.")

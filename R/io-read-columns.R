@@ -4,6 +4,7 @@ column_roles <- c(
   "id", "date", "event", "release", "released", "encounter", "columns", "never", "freq", "age", "removed"
 )
 
+#' Take an argument as the name of one column, if it can be that
 #' @param x An argument that is a column's name, or values.
 #' @return The name, or `NULL`.
 #' @noRd
@@ -67,6 +68,9 @@ resolve_columns <- function(table, spec) {
   spec
 }
 
+#' Does an entry of `varying` name columns, rather than hold a matrix of values?
+#' @param x Any object.
+#' @noRd
 is_column_names <- function(x) is.character(x) && is.null(dim(x))
 
 #' The columns of each role that has some, as a named list
@@ -83,6 +87,7 @@ role_columns <- function(table, spec) {
   roles
 }
 
+#' Find the columns that are still to be explained
 #' @inheritParams resolve_columns
 #' @return Character vector: the columns that have no role, and that the user has not named as covariates.
 #' @noRd
@@ -90,6 +95,7 @@ free_columns <- function(table, spec) {
   setdiff(names(table$columns), c(unlist(role_columns(table, spec)), chosen_covariates(table, spec)))
 }
 
+#' Find the columns that the user named as covariates
 #' @inheritParams resolve_columns
 #' @return Character vector: the columns that `covariates` chooses, or `NULL` if it leaves that open.
 #' @noRd
@@ -103,6 +109,7 @@ chosen_covariates <- function(table, spec) {
   stats::setNames(find_columns(table, wanted, "covariates"), names(wanted))
 }
 
+#' Say which column each covariate comes from
 #' @inheritParams resolve_columns
 #' @return Character vector: the columns of covariates, named as the covariates will be.
 #' @noRd
@@ -133,6 +140,7 @@ record_values <- function(table, spec, roles, aged = TRUE) {
   Map(function(read, name) read(name), readers[names(found)], found)
 }
 
+#' Read a column of ages at first capture
 #' @param table A table.
 #' @param name String: the column.
 #' @param spec A specification.
@@ -193,6 +201,7 @@ table_varying <- function(table, spec) {
   lapply(spec$varying, function(x) if (is_column_names(x)) new_frame(read(x)) else x)
 }
 
+#' Find the columns of a covariate that has one for each occasion
 #' @param stem String, such as "mass".
 #' @param names Character vector.
 #' @return The names such as `mass1` or `mass_1981`, in the order of their numbers.

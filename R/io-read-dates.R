@@ -46,6 +46,7 @@ date_text <- function(table, names) {
   do.call(paste, c(lapply(c(year, month, setdiff(names, month)), column_text, table = table), sep = "-"))
 }
 
+#' Read dates that are written as one number
 #' @inheritParams column_dates
 #' @return Double vector, or `Date` vector if the numbers are a spreadsheet's days.
 #' @noRd

@@ -1,13 +1,15 @@
 # From E-SURGE's files of histories to tables. In a headed file, each column's name starts with what it
 # holds. A BIOMECO file is a matrix of events and counts below its size.
 
+#' Is each line the header of a headed file?
 #' @param lines Character vector.
-#' @return Logical vector: is it the header of a headed file?
+#' @return Logical vector.
 #' @noRd
 is_headed_line <- function(lines) {
   grepl("^(?i)\\W*(H|S|RC|COV):", lines, perl = TRUE) & grepl("(?i)(^|[\\s,;\"])H:", lines, perl = TRUE)
 }
 
+#' Split a headed file into cells
 #' @param parts List from `split_comments()`.
 #' @param options List of options.
 #' @return A grid, with the file's `comments`.
@@ -29,6 +31,7 @@ headed_grid <- function(parts, options) {
   c(text_grid(text, if (sep == "\t" && !spaced) " " else sep, headed_head), parts["comments"])
 }
 
+#' Read the header of a headed file
 #' @param grid A grid whose first row is the header.
 #' @return Its `head`: the `names` of the columns, and their `line`.
 #' @noRd
@@ -44,6 +47,7 @@ headed_head <- function(grid) {
   list(names = names, line = grid$line[[1L]])
 }
 
+#' Lay out a headed file as a table, with the roles that its header states
 #' @param grid A grid.
 #' @param options List of options.
 #' @return A table.
@@ -103,14 +107,16 @@ state_removals <- function(table, name, options) {
   table
 }
 
+#' Do lines give a size, and then two files of labels or `$`, above rows of numbers?
 #' @param lines Character vector: the first lines of a file that have content.
-#' @return Flag: do they give a size, and then two files of labels or `$`, above rows of numbers?
+#' @return Flag.
 #' @noRd
 is_biomeco_text <- function(lines) {
   length(lines) > 3L && grepl("^\\s*[0-9]+\\s+[0-9]+\\s*$", lines[[1L]]) &&
     all(grepl("^\\s*[^0-9 \t]\\S*\\s*$", lines[2:3])) && grepl("^[-0-9. \t]+$", lines[[4L]])
 }
 
+#' Lay out a BIOMECO file as a table, and check its size
 #' @param text Text.
 #' @return A table without a header, whose last columns are `counted`.
 #' @noRd

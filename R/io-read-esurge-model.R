@@ -63,6 +63,7 @@ line_taker <- function(lines) {
   }
 }
 
+#' Take a line that counts what follows
 #' @param take Function from `line_taker()`.
 #' @param what String.
 #' @param before Regular expression for the text before the number.
@@ -87,6 +88,7 @@ take_pattern <- function(take, stage) {
   file_step(stage, head$groups[[3L]], rows, head$place)
 }
 
+#' Make a step of the rows of its pattern
 #' @param stage,label Strings.
 #' @param rows Character vector: lines with as many cells each.
 #' @param above String: the place of the line before them.
@@ -97,6 +99,7 @@ file_step <- function(stage, label, rows, above) {
   list(stage = stage, label = label, cells = cells, place = paste("the pattern below", above))
 }
 
+#' Take a line that defines a shortcut
 #' @inheritParams line_taker
 #' @inheritParams take_count
 #' @param optional Flag.
@@ -107,6 +110,7 @@ take_shortcut <- function(take, optional = FALSE) {
   if (!is.null(line)) stats::setNames(list(list(text = line$groups[2L], place = line$place)), line$groups[1L])
 }
 
+#' Take a count of shortcuts, and then that many
 #' @inheritParams take_count
 #' @return Named list of shortcuts: those that follow their count.
 #' @noRd

@@ -13,9 +13,9 @@ esurge_results <- function(lines) {
   sizes <- vapply(stats::setNames(paste("Number of", sizes), sub(" ", "_", sizes)), count, 0)
   if (any(sizes < 1)) abort("file", "The file gives 0 as the number of ", names(sizes)[sizes < 1][[1L]], ".")
   # Other settings make another model of the same patterns and phrases.
-  labelled_value(lines, "Link function", "logitgen", "the generalised logit (`logitgen`)")
-  labelled_value(lines, "Model type", "0(\\.0*)?", "Markovian models (type 0)")
-  labelled_value(lines, "Conditionality", "0(\\.0*)?", "models that are conditional on the first capture (0)")
+  labelled_value(lines, "Link function", "logitgen", "`logitgen`: only the generalised logit can be read")
+  labelled_value(lines, "Model type", "0(\\.0*)?", "0: only Markovian models can be read")
+  labelled_value(lines, "Conditionality", "0(\\.0*)?", "0: only models conditional on first capture can be read")
   found <- results_steps(lines)
   fixed <- c(labelled_line(lines, "Fix(values)"), labelled_line(lines, "Fix(indices)"))
   result <- list(
@@ -53,8 +53,8 @@ labelled_value <- function(lines, label, pattern, what) {
   line <- labelled_line(lines, label)
   value <- sub("^.*[:=]\\s*", "", line)
   if (!grepl(paste0("^", pattern, "$"), value)) {
-    found <- paste0("On line ", names(line), ", `", label, "` is `", shorten(value), "`.")
-    abort("file", found, " Only ", what, " can be read.")
+    found <- paste0("On line ", names(line), ", `", label, "` is `", shorten(value), "`")
+    abort("file", found, ", but the line should end in ", what, ".")
   }
   value
 }

@@ -29,6 +29,7 @@ column_histories <- function(table, name, n_occasions) {
   x
 }
 
+#' Code events that have a column for each occasion
 #' @param table A table.
 #' @param columns Character vector: a column per occasion.
 #' @param spec A specification.
@@ -79,6 +80,7 @@ negative_removals <- function(cells, text, negative, check) {
   rowSums(marks) > 0
 }
 
+#' Say which event each spelling of a cell stands for
 #' @param cells Character vector: the distinct cells of the occasions.
 #' @param spec A specification.
 #' @param check Function of a logical vector that marks bad `cells`, and of the end of a message.

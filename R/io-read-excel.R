@@ -1,5 +1,6 @@
 # From a sheet of an Excel workbook to a grid (see io-read-cells.R).
 
+#' Recognise a workbook by its first bytes
 #' @param bytes Raw vector: a file.
 #' @return "xlsx", "xls", or `NULL` if it is no workbook.
 #' @noRd
@@ -8,6 +9,7 @@ workbook_kind <- function(bytes) {
   Find(function(kind) starts_with_bytes(bytes, marks[[kind]]), names(marks))
 }
 
+#' Read one sheet of a workbook
 #' @param path String.
 #' @param kind String: "xlsx" or "xls".
 #' @param sheet The argument.
@@ -46,6 +48,7 @@ sheet_cells <- function(path, sheet, ...) {
   ))
 }
 
+#' Choose the sheet to read
 #' @param path String: a workbook.
 #' @param sheet The argument.
 #' @return String: the sheet asked for, or the only one that is not empty.
@@ -63,6 +66,7 @@ choose_sheet <- function(path, sheet) {
   sheets[[at]]
 }
 
+#' Write a column of a sheet as text
 #' @param cells List: a column, each cell of its own type.
 #' @return Character vector, with dates as year-month-day.
 #' @noRd

@@ -20,6 +20,7 @@ named_times <- function(names, order) {
   }
 }
 
+#' Read the names of columns as dates
 #' @inheritParams named_times
 #' @return `Date` vector if each name is a date and nothing is in doubt, or `NULL`.
 #' @noRd
@@ -30,6 +31,7 @@ dates_in_names <- function(names, order) {
   }
 }
 
+#' Read the names of columns as months
 #' @param names Character vector, such as `Apr2019`, `2019-04`, `Apr-19` or `April`.
 #' @return Double vector of months since the year 0, with `NA` where there is none.
 #' @noRd
@@ -61,11 +63,13 @@ season_months <- function(month, alphabetical) {
   (month - if (in_order) month[[1L]] else sort(month)[[which.max(pause)]]) %% 12L
 }
 
+#' Count on from 99 to 100, where years have two digits
 #' @param x Double vector, or `NULL`.
 #' @return `x`, in which years of two digits run on past the end of a century.
 #' @noRd
 past_century <- function(x) if (all(x < 100) && any(diff(x) < -90)) x + 100 * (x < 50) else x
 
+#' Read the names of columns as numbers
 #' @param names Character vector.
 #' @return Double vector if each name holds one whole number, or `NULL`.
 #' @noRd

@@ -21,9 +21,10 @@ table_head <- function(grid, spec) {
   list(names = if (header) top[start, seq_len(grid$width[[start]])], line = c(0L, grid$line)[start + header])
 }
 
+#' Does a row name a history, occasions, field records or an m-array?
 #' @param row,below Character vectors: the cells of two successive rows.
 #' @param spec A specification.
-#' @return Flag: does `row` name a history, occasions, field records or an m-array?
+#' @return Flag.
 #' @noRd
 is_known_header <- function(row, below, spec) {
   holds <- function(role) {
@@ -85,8 +86,9 @@ is_numbered_header <- function(first, below) {
   counts
 }
 
+#' Could each value be a history of one character per occasion?
 #' @param x Character vector.
-#' @return Logical vector: could it be a history of one character per occasion?
+#' @return Logical vector.
 #' @noRd
 is_history_text <- function(x) {
   grepl("^'?(?=.*[0-9])[0-9A-Za-z.]{2,}$", x, perl = TRUE) & !grepl("[a-z]{3}", x)

@@ -1,12 +1,13 @@
-# From MARK's .inp files to tables. "Statements" are a grid with a row of words for each, and the line
-# of its `end`.
+# From MARK's .inp files to tables. "Statements" are a grid with a row of words for each, the line
+# of its `end`, and what those that start with a keyword `said`.
 
 comment_column <- "/* id */"
 inp_keywords <- "proc|glabel|recovery|nest|known|time|icovariates|strata|areas"
 
+#' Is a text a .inp file?
 #' @param lines Character vector: the start of a file, without comments.
 #' @param path String.
-#' @return Flag: is it a .inp file?
+#' @return Flag.
 #' @noRd
 is_inp_text <- function(lines, path) {
   keyword <- "^\\s*((recovery\\s+matrix|nest\\s+survival|known\\s+fate)\\s+group|proc\\s|glabel\\s*\\().*;"
@@ -197,6 +198,7 @@ check_statement_widths <- function(statements) {
   check_statements(statements, usual == 1L, "has no frequency after the history.")
 }
 
+#' The groups that the statements of a file declare
 #' @inheritParams said_by
 #' @return The names or the number of the groups, or `NULL`.
 #' @noRd
@@ -210,11 +212,13 @@ declared_groups <- function(said) {
   if (length(count) == 1L) as.integer(count)
 }
 
+#' The covariates that the statements of a file declare
 #' @inheritParams said_by
 #' @return The names of the covariates, or `NULL`.
 #' @noRd
 declared_covariates <- function(said) unlist(strsplit(unname(said_by(said, "icovariates[ =]+(.*)")), "[ ,]+"))
 
+#' The occasions that the statements of a file declare
 #' @inheritParams said_by
 #' @param width Integer: the characters in a history.
 #' @param options List of options.
@@ -268,6 +272,7 @@ history_table <- function(statements, groups, options) {
   table
 }
 
+#' Count the groups or covariates that an argument gives
 #' @param x An argument that gives things by their names, by their number or in a data frame.
 #' @param name String: its name.
 #' @return Integer: how many there are, or `NULL`.
@@ -291,7 +296,7 @@ recovery_table <- function(statements, groups) {
   is_total <- !duplicated(group, fromLast = TRUE)
   is_row <- release <= years & (width == years | width == years - release + 1L)
   fits <- ifelse(is_total, width == release - 1L, is_row)
-  check_statements(statements, !fits, "does not fit a matrix of ", years, " years above its releases.")
+  check_statements(statements, !fits, "does not fit ", years, " years of recoveries above the numbers released.")
   cells <- do.call(cbind, statements$columns)
   rows <- setdiff(order(group), which(is_total))
   totals <- which(is_total)[match(group[rows], group[is_total])]

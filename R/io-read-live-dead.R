@@ -1,6 +1,7 @@
 # MARK's live-dead pairs (LDLD). Pair t holds the live encounter at occasion t,
 # and a death reported between t and t + 1, which becomes an event of t + 1.
 
+#' Find where histories cannot be live-dead pairs
 #' @param events Integer matrix of K pairs.
 #' @return For each record, the first pair that breaks the rules of LDLD, or 0:
 #'   a death comes after a live encounter, and nothing comes after a death.
@@ -18,8 +19,9 @@ live_dead_faults <- function(events) {
   fault
 }
 
+#' Is each event an encounter?
 #' @param codes Integer vector of events.
-#' @return Logical vector: was the animal encountered?
+#' @return Logical vector.
 #' @noRd
 is_sighting <- function(codes) !is.na(codes) & codes > 0L
 
@@ -57,6 +59,7 @@ live_dead_histories <- function(coded, place) {
   mark_live_sampled(plain_histories(coded_events(events + 1L, text)), ncol(events))
 }
 
+#' Give deaths other labels than live encounters have
 #' @param labels Character vector: the symbols of the pairs, "0" first.
 #' @param live Logical vector: which of the others stand for live encounters?
 #' @return The label that each symbol takes as a death: numbers follow the live ones.
@@ -70,6 +73,7 @@ death_labels <- function(labels, live) {
   labels
 }
 
+#' Join the live and the dead half of each occasion
 #' @param live,dead Integer matrices of codes, by the occasion that they belong to.
 #' @param offset Integer: what to add to the codes of deaths.
 #' @param place Function from a row to its name in a message.

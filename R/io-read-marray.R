@@ -60,6 +60,7 @@ release_histories <- function(records, from, times, top) {
   set_times(data, times, NULL)
 }
 
+#' Read a column of counts of animals
 #' @param table A table.
 #' @param name String: the column.
 #' @param spec A specification.
@@ -84,6 +85,7 @@ release_times <- function(table, strata, spec) {
   stats::ave(double(length(table$line)), group_ids(strata, length(table$line)), FUN = seq_along)
 }
 
+#' List the cells of an m-array, long or wide
 #' @inheritParams marray_histories
 #' @param release Double vector: the time of each row's release.
 #' @return Cells.
@@ -113,6 +115,7 @@ marray_cells <- function(table, release, spec) {
   list(row = row, release = release[row], encounter = encounter, kind = kind, count = count)
 }
 
+#' Find when the encounters in each column of a wide m-array took place
 #' @param counts Character vector: the columns of a wide m-array.
 #' @param release Double vector: the times of release.
 #' @param dated Flag: did the table give those times?

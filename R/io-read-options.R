@@ -37,6 +37,7 @@ kind_titles <- c(
   nest = "nests"
 )
 
+#' The options as they are when none is given
 #' @return List: the default of every option.
 #' @noRd
 default_options <- function() {
@@ -44,6 +45,7 @@ default_options <- function() {
   defaults[!names(defaults) %in% c("path", "...", "spec", "time.intervals")]
 }
 
+#' Name the options that were given
 #' @param options List of some or all of the options.
 #' @return Character vector: those that are not at their default.
 #' @noRd
@@ -94,6 +96,7 @@ check_read_options <- function(given) {
   options
 }
 
+#' Refuse options of the wrong type or length
 #' @param options List of the options that are not `NULL`.
 #' @noRd
 check_option_types <- function(options) {

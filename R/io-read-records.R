@@ -68,6 +68,7 @@ animal_values <- function(values, seen) {
   values
 }
 
+#' Read which animal each row is of, minding slips in their spelling
 #' @param table A table.
 #' @param name String: the column.
 #' @param spec A specification.
@@ -90,6 +91,7 @@ field_ids <- function(table, name, spec) {
   merge_spellings(distinct, tabulate(at), spec, value_place(table, name), words = FALSE)[at]
 }
 
+#' Read the event of each row, and find the deaths
 #' @inheritParams records_histories
 #' @return List of the `labels` and, by row, the `code`, whether it is a `death`, and any that are `removed`.
 #' @noRd
@@ -113,6 +115,7 @@ field_events <- function(table, spec) {
   list(labels = coded$event_labels, code = c(coded$events), death = death, removed = coded$removed)
 }
 
+#' Select encounters
 #' @param seen Encounters.
 #' @param keep Logical or integer vector.
 #' @return Encounters.
@@ -310,6 +313,7 @@ field_histories <- function(kept, placed, labels, values, covariates, spec) {
   finish_histories(data, values, fixed[!changes], spec)
 }
 
+#' Reduce a covariate to one value for each animal, if it never changes within one
 #' @param x Vector, by encounter.
 #' @param record Integer vector: the record of each encounter.
 #' @param n Integer: the number of records.

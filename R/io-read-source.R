@@ -1,13 +1,14 @@
 # The three steps of reading: from a source to a table of cells, from that to a specification, and from
 # both to histories. Only the second guesses what cells mean.
 
+#' Guess what a table means, say so, and make its histories
 #' @param table A table.
 #' @param options List of options.
 #' @return Histories.
 #' @noRd
 table_histories <- function(table, options) {
   if (!is.null(table$notes)) {
-    return(noted_histories(table, options))
+    return(written_histories(table, options))
   }
   spec <- guess_spec(table, options)
   doubts <- attr(spec, "doubts")
@@ -63,6 +64,7 @@ with_frames <- function(x, options, use) {
   use(stack_records(lapply(frames, frame_table), sources), options)
 }
 
+#' Read one file of any kind into a table
 #' @param path String.
 #' @param options List of options.
 #' @return A table.
@@ -88,6 +90,7 @@ file_table <- function(path, options) {
   )
 }
 
+#' Tell the kinds of text file apart by their contents
 #' @param lines Character vector: the start of a file.
 #' @param path String.
 #' @return "inp", "headed", "biomeco", "table", or "commented" for a table with comments.
@@ -103,6 +106,7 @@ text_kind <- function(lines, path) {
   names(which(kinds))[[1L]]
 }
 
+#' Lay out a sheet of a workbook as a table
 #' @param grid A grid from a workbook.
 #' @inheritParams file_table
 #' @return A table.

@@ -48,6 +48,7 @@ histories_spec <- function(x, ...) {
   with_source(x, check_read_options(list(...)), public_spec)
 }
 
+#' Make the specification that a user sees and keeps
 #' @param table A table.
 #' @param options List of options.
 #' @return A `histories_spec`: the options that are set, and an outline of the `table`.

@@ -30,6 +30,7 @@ stack_records <- function(tables, sources) {
   c(table, list(parts = parts))
 }
 
+#' Join one column of several tables
 #' @param pieces List: a column of each table, or `NULL`.
 #' @param n Integer vector: the rows of each table.
 #' @param fill The value for tables that lack the column.
@@ -79,6 +80,7 @@ by_part <- function(table, names, role, read, otherwise = NULL) {
   Reduce(c, Filter(length, values))
 }
 
+#' Read the dates of field records, table by table
 #' @param table A table of field records.
 #' @param spec A specification.
 #' @return `Date` or double vector: when each encounter took place.

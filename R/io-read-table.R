@@ -11,6 +11,7 @@
 #   notes, study            what `write_histories()` or `as.data.frame()` left with it
 #   said                    beside the notes of a .inp file, its statements that start with a keyword
 
+#' Assemble a table, and find the decimal mark that its text uses
 #' @param columns Named list of vectors.
 #' @param line Integer vector.
 #' @param unit String.
@@ -26,6 +27,7 @@ new_table <- function(columns, line, unit = "line", header = TRUE, typed = FALSE
   )
 }
 
+#' Lay out a data frame as a table
 #' @param x Data frame.
 #' @return A table.
 #' @noRd
@@ -43,6 +45,7 @@ frame_table <- function(x) {
   table
 }
 
+#' Name the rows of a table as the user would look them up
 #' @param table A table.
 #' @return Function from rows to their place in a message.
 #' @noRd
@@ -80,6 +83,7 @@ check_cells <- function(table, name, bad, ...) {
   if (any(bad)) abort("data", cell_text(table, name, which.max(bad)), ...)
 }
 
+#' Select rows
 #' @param table A table or a grid.
 #' @param rows Integer vector.
 #' @return The same, with those rows only.
@@ -106,11 +110,13 @@ sample_cells <- function(table, names) {
   as.character(unlist(cells, use.names = FALSE))
 }
 
+#' Say whether a grid has lines or rows
 #' @param grid A grid.
 #' @return String: what its rows are called in messages.
 #' @noRd
 grid_unit <- function(grid) if (grid$sep == "") "row" else "line"
 
+#' Lay out a grid as a table
 #' @param grid A grid.
 #' @return A table, without totals and empty margins.
 #' @noRd
@@ -138,6 +144,7 @@ grid_table <- function(grid) {
   table
 }
 
+#' Give a grid as many columns as its header has
 #' @param grid A grid.
 #' @param n Integer.
 #' @return The grid with empty columns added up to `n`.
@@ -147,6 +154,7 @@ widen_grid <- function(grid, n) {
   grid
 }
 
+#' Name the columns of a table, and set the names of its rows apart
 #' @param columns List of character vectors.
 #' @param names Character vector, "" where a column has none.
 #' @param line Integer vector.
@@ -165,8 +173,9 @@ named_table <- function(columns, names, line, unit, header) {
   table
 }
 
+#' Is it 1, 2, 3 and so on?
 #' @param x Vector.
-#' @return Flag: is it 1, 2, 3 and so on?
+#' @return Flag.
 #' @noRd
 is_row_numbers <- function(x) isTRUE(x[1L] == 1) && identical(as.character(x), as.character(seq_along(x)))
 
@@ -187,6 +196,7 @@ name_columns <- function(names) {
   names
 }
 
+#' Find the header where it stands again
 #' @param grid A grid.
 #' @param names Character vector: the header.
 #' @return Integer vector: the rows that are the header again, as in files joined end to end.
@@ -197,6 +207,7 @@ repeated_headers <- function(grid, names) {
   rows
 }
 
+#' The content of one row
 #' @param grid A grid.
 #' @param i Integer: a row.
 #' @return Character vector: its cells that are not empty.

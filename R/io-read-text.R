@@ -23,9 +23,10 @@ with_file_errors <- function(code, ...) {
   tryCatch(code, error = refuse, warning = refuse)
 }
 
+#' Does a file start with some bytes?
 #' @param bytes Raw vector.
 #' @param ... Byte values.
-#' @return Flag: do the bytes start with these?
+#' @return Flag.
 #' @noRd
 starts_with_bytes <- function(bytes, ...) identical(utils::head(bytes, length(c(...))), as.raw(c(...)))
 
@@ -47,6 +48,7 @@ marked_encoding <- function(bytes) {
   if (min(zeros) == 0 && max(zeros) > 0.7 * pairs) c("UTF-16BE", "UTF-16LE")[[which.max(zeros)]]
 }
 
+#' Turn the bytes of a file into clean text
 #' @param bytes Raw vector: a text file.
 #' @param encoding String, or `NULL` to find it out.
 #' @return Text.
@@ -100,12 +102,14 @@ read_from <- function(text, read, ...) {
   read(connection, ...)
 }
 
+#' Split the start of a text into lines
 #' @param text Text.
 #' @param n Number.
 #' @return Character vector: at most the first `n` lines.
 #' @noRd
 first_lines <- function(text, n) read_from(text, readLines, n, encoding = "UTF-8")
 
+#' Find where the lines of a text end
 #' @param text Text.
 #' @return Integer vector: the byte that ends each line.
 #' @noRd
@@ -150,6 +154,7 @@ split_comments <- function(text, strict = TRUE) {
   list(text = rawToChar(bytes), line = line[short], comments = text_pieces(text, first, last))
 }
 
+#' Cut pieces out of a text by their bytes
 #' @param text Text.
 #' @param first,last Integer vectors: bytes.
 #' @return Character vector.
@@ -158,6 +163,7 @@ text_pieces <- function(text, first, last) {
   `Encoding<-`(substr(rep(`Encoding<-`(text, "bytes"), length(first)), first, last), "UTF-8")
 }
 
+#' Convert a file from a known encoding
 #' @param bytes Raw vector.
 #' @param encoding String.
 #' @return Raw vector in UTF-8; what cannot be converted becomes a byte that is invalid there.

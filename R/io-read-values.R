@@ -5,6 +5,7 @@ missing_number_text <- c(missing_text, ".", "-", "?", "na", "NaN", "nan", "NULL"
 yes_text <- c("1", "true", "t", "yes", "y", "x", "oui", "vrai", "ja", "wahr")
 no_text <- c("0", "", "false", "f", "no", "n", "non", "faux", "nein", "falsch")
 
+#' Describe how numbers are written
 #' @param mark String: the decimal mark, "." or ",".
 #' @return Regular expression for a number, with or without marks between thousands.
 #' @noRd
@@ -14,8 +15,9 @@ number_pattern <- function(mark) {
   paste0("^[-+]?(?:", whole, "(?:[", mark, "][0-9]*)?|[", mark, "][0-9]+)(?:[eE][-+]?[0-9]+)?$")
 }
 
+#' Is each value a number, with either decimal mark?
 #' @param x Character vector.
-#' @return Logical vector: is it a number, with either decimal mark?
+#' @return Logical vector.
 #' @noRd
 is_number_text <- function(x) {
   is_number <- grepl(number_pattern("."), x, perl = TRUE)
@@ -23,6 +25,7 @@ is_number_text <- function(x) {
   is_number
 }
 
+#' Find which decimal mark some numbers use
 #' @param x Character vector.
 #' @return The decimal marks that some value proves: none, ".", "," or both.
 #' @noRd
@@ -54,6 +57,7 @@ column_decimal <- function(table, name, text, counts) {
   ","
 }
 
+#' Read a column of numbers
 #' @param table A table.
 #' @param name String: the column.
 #' @param spec A specification.
@@ -81,6 +85,7 @@ column_numbers <- function(table, name, spec, needed = TRUE, advice = "", counts
   values[match(x, text)]
 }
 
+#' Read a column as trimmed text
 #' @param table A table.
 #' @param name String: the column.
 #' @return Character vector; `NA` of a data frame becomes "NA".
@@ -95,6 +100,7 @@ column_text <- function(table, name) {
   by_value(x, function(values) trim_blanks(valid_text(replace(plain_text(values), is.na(values), "NA"))))
 }
 
+#' Read a column of yes and no
 #' @param table A table.
 #' @param name String: the column.
 #' @return Logical vector; an empty cell is `FALSE`, and so is 1 beside the -1 of MARK and E-SURGE.

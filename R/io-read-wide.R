@@ -20,6 +20,11 @@ wide_histories <- function(table, spec) {
   if (spec$format == "plain" && !has_times(spec)) data <- set_named_times(data, spec)
   if (!is.null(table$study)) data <- restore_study(data, table$study)
   values <- record_values(table, spec, c("id", "age", "removed"))
+  # Ages that histories took into a data frame are in their unit, and follow the times into any other.
+  if (!is.null(values$age) && identical(spec$age, table$stated$age)) {
+    data$age <- check_record_numbers(values$age, "age", nrow(data), place, min = 0)
+    values["age"] <- list(NULL)
+  }
   if (is.null(spec$id)) values$id <- table$row_names
   if (!is.null(coded$removed)) values$removed <- coded$removed | (values$removed %||% spec$removed %||% FALSE)
   values$freq <- counted$freq
@@ -63,6 +68,7 @@ counted_cells <- function(filled) {
   arrayInd(which(filled), dim(filled))
 }
 
+#' Turn the argument `groups` into covariates
 #' @param groups The argument: a number, names, a data frame with a row per group, or `NULL`.
 #' @param n Integer: the number of groups.
 #' @return Named list of covariates, with a value per group; empty for one group with no name.
@@ -81,6 +87,7 @@ group_frame <- function(groups, n) {
   list(group = factor(unname(groups), groups))
 }
 
+#' Read the events of a table with a row per record
 #' @inheritParams wide_histories
 #' @return Coded events.
 #' @noRd

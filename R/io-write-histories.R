@@ -69,6 +69,7 @@ write_histories <- function(x, path, format = NULL, ..., groups = NULL, dead = 2
   invisible(path)
 }
 
+#' Choose the format to write
 #' @param format The argument.
 #' @param path String.
 #' @return String.
@@ -82,6 +83,7 @@ written_format <- function(format, path) {
   check_choice(if (is.character(format)) lower_case(format), "format", formats)
 }
 
+#' Refuse a path that cannot or may not be written
 #' @param path String.
 #' @param overwrite Flag.
 #' @noRd

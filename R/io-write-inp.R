@@ -13,9 +13,9 @@ inp_lines <- function(data, layout, groups, dead) {
   notes <- histories_notes(data, codes, as_numbers = TRUE)
   groups <- inp_groups(data, groups)
   group <- group_numbers(data$animals[groups])
-  leaders <- match(seq_len(max(group)), group)
+  examples <- match(seq_len(max(group)), group)
   for (j in match(groups, names(data$animals))) {
-    notes$covariates[[j]][c("kind", "values")] <- list("group", covariate_text(data$animals[[j]][leaders]))
+    notes$covariates[[j]][c("kind", "values")] <- list("group", covariate_text(data$animals[[j]][examples]))
   }
   cells <- event_cells(data$events, codes, ".")
   if (layout == "ldld") {
@@ -28,8 +28,8 @@ inp_lines <- function(data, layout, groups, dead) {
   }
   # "0.0" tells a record of no animals from the groups that it is not in.
   freq <- frequency_text(data)
-  if (length(leaders) > 1L) freq[freq == "0"] <- "0.0"
-  counts <- lapply(seq_along(leaders), function(g) replace(freq, group != g, "0"))
+  if (length(examples) > 1L) freq[freq == "0"] <- "0.0"
+  counts <- lapply(seq_along(examples), function(g) replace(freq, group != g, "0"))
   if (layout == "nest") counts <- list(freq)
   covariates <- covariate_cells(data, notes, inp_numbers)
   if (any(vapply(covariates, function(x) "." %in% x, NA))) {
@@ -38,9 +38,9 @@ inp_lines <- function(data, layout, groups, dead) {
   id <- if (!is.null(data$id)) list(paste("/*", encode_words(data$id), "*/"))
   records <- do.call(paste, c(id, list(do.call(paste0, cells)), counts, covariates))
   if (layout == "nest") {
-    records <- unlist(Map(c, paste0("Nest survival group=", seq_along(leaders)), split(records, group)))
+    records <- unlist(Map(c, paste0("Nest survival group=", seq_along(examples)), split(records, group)))
   }
-  guide <- inp_guide(data, notes, groups, leaders)
+  guide <- inp_guide(data, notes, groups, examples)
   c(guide, comment_lines(notes_words(notes), notes_prefix), paste0(records, ";"))
 }
 
@@ -75,6 +75,7 @@ fate_cells <- function(data, layout) {
   )
 }
 
+#' Choose MARK's symbol for each event
 #' @param labels Character vector: the events.
 #' @return Character vector: one character for each.
 #' @noRd
@@ -117,6 +118,7 @@ group_numbers <- function(columns) {
   match(id, unique(id[do.call(order, c(unname(as.list(columns)), list(id), method = "radix"))]))
 }
 
+#' Write a covariate as MARK's numbers
 #' @param x A covariate, or one occasion of it.
 #' @param note List: its note.
 #' @return Character vector of numbers, "." where missing.
@@ -127,6 +129,7 @@ inp_numbers <- function(x, note) {
   replace(text, is.na(text), ".")
 }
 
+#' Write events as live-dead pairs
 #' @param data Histories.
 #' @param cells List from `event_cells()`.
 #' @param dead The argument.
@@ -162,23 +165,24 @@ live_dead_cells <- function(data, cells, dead) {
   c(rbind(live, after))[seq_len(2L * (k - closed))]
 }
 
+#' Describe the file to the person who will open it in MARK
 #' @param data Histories.
 #' @param notes Their notes.
 #' @param groups Character vector: the covariates that form the groups.
-#' @param leaders Integer vector: a record of each group.
+#' @param examples Integer vector: a record of each group.
 #' @return Character vector: comments that say what to enter in MARK.
 #' @noRd
-inp_guide <- function(data, notes, groups, leaders) {
-  columns <- noted_columns(notes)
+inp_guide <- function(data, notes, groups, examples) {
+  columns <- written_columns(notes)
   covariates <- encode_words(c(columns$age, unlist(columns$covariates)))
-  names <- lapply(unname(as.list(data$animals[groups])), function(x) encode_words(as.character(x[leaders])))
+  names <- lapply(unname(as.list(data$animals[groups])), function(x) encode_words(as.character(x[examples])))
   known <- "known_fate" %in% notes$has
   paired <- length(notes$pairs) > 0L
   c(
     comment_lines(paste0(
       if (paired) "LDLD, " else if (known) "Known fate, ", "occasions=",
       if (paired) notes$pairs[[2L]] else length(data$times) - known,
-      ", groups=", length(leaders), ", individual covariates=", length(covariates)
+      ", groups=", length(examples), ", individual covariates=", length(covariates)
     )),
     if (length(groups) > 0L) comment_lines(do.call(paste, c(names, sep = ",")), "Groups: "),
     if (length(covariates) > 0L) comment_lines(covariates, "Covariates: "),

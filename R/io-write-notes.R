@@ -1,5 +1,6 @@
 # Histories as notes (see io-notes.R) and columns of text.
 
+#' Write numbers without losing digits
 #' @param x Numeric vector.
 #' @return Character vector: the shortest of 15 and 17 digits that reads back the same.
 #' @noRd
@@ -13,16 +14,19 @@ exact_text <- function(x) {
   })
 }
 
+#' Write a covariate as text
 #' @param x A covariate.
 #' @return Character vector, `NA` where missing.
 #' @noRd
 covariate_text <- function(x) if (is.numeric(x)) exact_text(x) else as.character(x)
 
+#' Write the counts of the records
 #' @param data Histories.
 #' @return Character vector: the frequencies, negative for removals.
 #' @noRd
 frequency_text <- function(data) paste0(c("", "-")[data$removed + 1L], exact_text(data$freq))
 
+#' Note all that is needed to read histories back
 #' @param data Histories.
 #' @param codes Character vector: how each event is written.
 #' @param as_numbers Flag: will text be written as the number of its level?
@@ -38,6 +42,7 @@ histories_notes <- function(data, codes, as_numbers = FALSE) {
   )
 }
 
+#' Note the type and the levels of one covariate
 #' @param x A covariate.
 #' @param name,kind Strings.
 #' @param as_numbers Flag: will text be written as the number of its level?
@@ -55,6 +60,7 @@ covariate_note <- function(x, name, kind, as_numbers) {
   list(kind = kind, name = name, type = c(classed, typeof(x))[[1L]], levels = levels, values = values)
 }
 
+#' Write the age and the covariates of each record
 #' @param data Histories.
 #' @param notes Their notes.
 #' @param write Function from a vector and its note to text.
@@ -70,6 +76,7 @@ covariate_cells <- function(data, notes, write) {
   c(if ("age" %in% notes$has) list(exact_text(data$age)), unlist(columns, recursive = FALSE))
 }
 
+#' Wrap words into comments
 #' @param words Character vector that cannot end a comment.
 #' @param prefix String that starts each comment.
 #' @return Character vector: comments of one line each.

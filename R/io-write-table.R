@@ -1,5 +1,6 @@
 # Histories as the lines of an E-SURGE headed file, or of a CSV file.
 
+#' Write histories as a headed file
 #' @param data Histories.
 #' @return Character vector.
 #' @noRd
@@ -11,7 +12,7 @@ headed_lines <- function(data) {
     warn("data", "Occasions not sampled were written as `.`; E-SURGE needs a number for each.")
   }
   notes <- histories_notes(data, codes)
-  columns <- noted_columns(notes)
+  columns <- written_columns(notes)
   columns <- c(columns[c("events", "freq", "age")], columns$covariates, columns["id"])
   is_text <- vapply(notes$covariates, function(note) !note$type %in% c("double", "integer"), NA)
   kinds <- c("H:", "S:", "COV:", ifelse(is_text, "$COV:", "COV:"), "$COV:")
@@ -24,6 +25,7 @@ headed_lines <- function(data) {
   c(paste(header, collapse = " "), comment_lines(notes_words(notes), notes_prefix), do.call(paste, cells))
 }
 
+#' Write histories as a CSV file
 #' @param data Histories.
 #' @return Character vector.
 #' @noRd
@@ -34,7 +36,7 @@ csv_lines <- function(data) {
     text <- covariate_text(x)
     if (note$type %in% c("double", "integer", "logical")) replace(text, is.na(text), "") else csv_text(text)
   }
-  header <- c(unlist(noted_columns(notes), use.names = FALSE), notes_column)
+  header <- c(unlist(written_columns(notes), use.names = FALSE), notes_column)
   cells <- c(
     if (!is.null(data$id)) list(csv_text(data$id)),
     event_cells(data$events, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),

@@ -27,3 +27,10 @@ test_that("what no column holds is said, and so is its loss", {
   frame$ch <- "110"
   expect_warning(as_histories(frame), "lose the times", class = "multievent_warning_data")
 })
+
+test_that("the ages in a data frame follow its times into another unit", {
+  weekly <- as_histories(c("101", "011"), age = c(1, 2), times = 0:2, unit = "week")
+  daily <- suppressMessages(as_histories(as.data.frame(weekly), unit = "day"))
+  expect_identical(daily$age, c(7, 14))
+  expect_identical(daily, as_histories(weekly, unit = "day"))
+})

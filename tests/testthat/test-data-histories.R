@@ -73,7 +73,7 @@ test_that("bad input is refused with its place", {
   expect_refusal(as_histories(c("10", "01"), freq = c(1, NA)), "animal 2 is NA", "data")
   expect_refusal(as_histories("10", freq = 1:2), "`freq`", "argument")
   expect_refusal(as_histories("10", age = -1), "0 or more", "data")
-  expect_refusal(as_histories("10", frq = 1), "`frq`", "argument")
+  expect_refusal(as_histories("10", frq = 1), "`frq`. The arguments are .*`freq`", "argument")
   expect_refusal(as_histories("10", animals = list(x = 1:2)), "`x` has 2 values", "data")
   expect_refusal(as_histories("10", varying = list(x = diag(2))), "`x` has 2 rows", "data")
   expect_refusal(as_histories("10", animals = list(age = 1)), "argument `age`", "data")

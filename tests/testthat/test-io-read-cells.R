@@ -46,3 +46,18 @@ test_that("the padding of old DOS files is ignored", {
     expect_identical(shown_records(read_saved(c(records, as.raw(padding)))), c("101 3", "011 2"))
   }
 })
+
+test_that("full-width characters, the minus sign and loose accents take their usual form in any locale", {
+  path <- saved_file(
+    "ch,x,site", "\uff11\uff10\uff11,\u22121\uff0e5,\uff21\uff5a", "011,\uff0d2,E\u0301c\u030c"
+  )
+  before <- Sys.getlocale("LC_CTYPE")
+  on.exit(Sys.setlocale("LC_CTYPE", before))
+  for (locale in c(before, "C")) {
+    Sys.setlocale("LC_CTYPE", locale)
+    data <- suppressMessages(read_histories(path))
+    expect_identical(shown_records(data), c("101 1", "011 1"))
+    expect_identical(data$x, c(-1.5, -2))
+    expect_identical(levels(data$site), c("Az", "\u00c9\u010d"))
+  }
+})

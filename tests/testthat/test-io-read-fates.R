@@ -87,3 +87,10 @@ test_that("known fates and nests are written in MARK's layouts, and read back wh
   expect_error(write_histories(cases$nest, tempfile(), "known_fate"), "animal 2, which died in one")
   expect_error(write_histories(as_histories("102"), tempfile(), "nest"), "was not seen at a check")
 })
+
+test_that("the ages of nests follow the times into another unit", {
+  weekly <- nests(nest_frame, unit = "week")
+  expect_equal(weekly$age, c(5, 1, 1) / 7)
+  expect_identical(weekly, as_histories(nests(nest_frame), unit = "week"))
+  expect_identical(nests(nest_frame, unit = "week", age = 2)$age, c(2, 2, 2))
+})

@@ -15,6 +15,7 @@ take_notes <- function(table, spec) {
   table
 }
 
+#' Find a file's notes, unless the arguments overrule them
 #' @param text Character vector: comments or cells, of which some may be notes.
 #' @param spec A specification.
 #' @return Notes, or `NULL` if there are none or the user describes the file instead.
@@ -42,10 +43,10 @@ usable_notes <- function(text, spec) {
 #' @param spec A specification.
 #' @return Histories.
 #' @noRd
-noted_histories <- function(table, spec) {
+written_histories <- function(table, spec) {
   notes <- table$notes
-  columns <- noted_columns(notes)
-  decode <- if (identical(table$kind, "inp")) decode_noted_inp else decode_noted_table
+  columns <- written_columns(notes)
+  decode <- if (identical(table$kind, "inp")) decode_written_inp else decode_written_table
   table <- decode(table, columns, spec)
   read <- function(name, note) typed_values(table$columns[[name]], note, table, name)
   numbers <- function(name) if (length(name) > 0L) read(name, list(type = "double"))
@@ -76,12 +77,12 @@ noted_histories <- function(table, spec) {
 }
 
 #' Undo the encoding of a CSV or headed file
-#' @param columns List from `noted_columns()`.
-#' @inheritParams noted_histories
+#' @param columns List from `written_columns()`.
+#' @inheritParams written_histories
 #' @return The table, whose `columns` are text with `NA` where missing. It also has the matrix of `events`,
 #'   and the covariates that were `added` to the file.
 #' @noRd
-decode_noted_table <- function(table, columns, spec) {
+decode_written_table <- function(table, columns, spec) {
   codes <- table$notes$codes
   decode <- function(x) by_value(x, function(text) replace(decode_words(sub("^'", "", text)), text == "", NA))
   names(table$columns) <- decode(names(table$columns))
@@ -102,10 +103,10 @@ decode_noted_table <- function(table, columns, spec) {
 }
 
 #' Undo the encoding of a .inp file, in which a row has a count for each group
-#' @inheritParams decode_noted_table
-#' @return As `decode_noted_table()`, with a row per record and its `group`.
+#' @inheritParams decode_written_table
+#' @return As `decode_written_table()`, with a row per record and its `group`.
 #' @noRd
-decode_noted_inp <- function(table, columns, spec) {
+decode_written_inp <- function(table, columns, spec) {
   notes <- table$notes
   id <- table$columns[[comment_column]]
   cells <- table$columns[names(table$columns) != comment_column]
@@ -116,11 +117,11 @@ decode_noted_inp <- function(table, columns, spec) {
   width <- max(at_counts) + length(covariates)
   check_notes(length(cells) == width, "Line ", table$line[[1L]], " should have ", width, " values.")
   check_notes(length(columns$id) == 0L || !is.null(id), "Each record should have its id in a comment.")
-  coded <- written_events(table)
+  coded <- layout_events(table)
   counts <- do.call(rbind, cells[at_counts])
   kept <- counted_cells(counts != "0" | nrow(counts) == 1L)
   rows <- kept[, 2L]
-  table$events <- noted_events(coded, notes, table_place(table))[rows, , drop = FALSE]
+  table$events <- restore_events(coded, notes, table_place(table))[rows, , drop = FALSE]
   table$group <- if (nest) statement_groups(table, "nest survival", n_groups) else kept[, 1L]
   table$columns <- stats::setNames(cells[-seq_len(max(at_counts))], covariates)
   table <- table_rows(table, rows)
@@ -135,10 +136,10 @@ decode_noted_inp <- function(table, columns, spec) {
 }
 
 #' Read the events of a .inp file in the layout that its notes name
-#' @inheritParams noted_histories
+#' @inheritParams written_histories
 #' @return Coded events; for known fates, with the animals that were `removed`.
 #' @noRd
-written_events <- function(table) {
+layout_events <- function(table) {
   k <- length(table$notes$labels)
   if ("nest" %in% table$notes$has) {
     names(table$columns)[1:4] <- nest_columns
@@ -160,7 +161,7 @@ written_events <- function(table) {
 #' @param place Function from a row to its name in a message.
 #' @return Integer matrix.
 #' @noRd
-noted_events <- function(coded, notes, place) {
+restore_events <- function(coded, notes, place) {
   k <- length(notes$labels)
   paired <- length(notes$pairs) > 0L
   written <- coded$events
