@@ -151,7 +151,11 @@ as.matrix.histories <- function(x, ...) {
 #' @return Histories.
 #' @noRd
 settle_unseen <- function(data, drop, place) {
-  totals <- rowSums(data$events, na.rm = TRUE)
+  events <- data$events
+  totals <- .rowSums(events, nrow(events), ncol(events), na.rm = TRUE)
+  if (min(totals) > 0) {
+    return(data)
+  }
   if (max(totals) == 0) abort("data", "No animal was ever seen: every event is 0 or not sampled.")
   unseen <- which(totals == 0 & (drop | data$freq > 0))
   if (length(unseen) == 0L) {

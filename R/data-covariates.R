@@ -10,7 +10,9 @@ reserved_covariates <- c(
 #' @return Named list of columns.
 #' @noRd
 covariate_columns <- function(x, name) {
-  x <- x %||% list()
+  if (is.null(x)) {
+    return(list())
+  }
   given <- names(x)
   if (!is.list(x) || length(given) != length(x) || anyNA(given) || !all(nzchar(given))) {
     abort("argument", "`", name, "` must be a data frame or a list, with a name for every covariate.")
@@ -118,8 +120,8 @@ merge_columns <- function(old, new, check, ...) {
 #' @param names Character vector: all the covariates.
 #' @noRd
 check_covariate_names <- function(names) {
-  taken <- Find(function(name) name %in% reserved_covariates, names)
-  if (!is.null(taken)) {
+  taken <- reserved_covariates[match(names, reserved_covariates, 0L)][1L]
+  if (!is.na(taken)) {
     abort(
       "data", "A covariate cannot be named `", taken, "`: formulas use that name. Rename it.",
       if (lower_case(taken) == "age") " If it is the age at first capture, give it as the argument `age`.",

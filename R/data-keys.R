@@ -16,7 +16,9 @@ joined_columns <- function(x, argument, data, key) {
   link <- find_link(x, argument, data, key)
   if (is.null(link)) {
     if (is.null(key)) warn_of_unused_keys(columns, argument, data)
-    return(Map(by_row_names, columns, names(columns), argument, list(data), list(key)))
+    return(lapply(stats::setNames(nm = names(columns)), function(name) {
+      by_row_names(columns[[name]], name, argument, data, key)
+    }))
   }
   rows <- linked_rows(link, argument)
   if (link$name %in% reserved_covariates) columns[[link$name]] <- NULL

@@ -92,12 +92,20 @@ default_labels <- function(times) {
     alone <- max(session) == 1L && !is_date(times)
     return(paste0(if (!alone) paste0(default_labels(unique(times))[session], "_"), within))
   }
-  numbers <- if (is_date(times)) decimal_years(times) else times
-  labels <- if (is_date(times)) format(times) else sprintf("%.15g", round(times, 3L))
-  for (digits in c(3L, 6L, 9L)) {
-    if (anyDuplicated.default(labels)) labels <- sprintf("%.15g", round(numbers, digits))
+  if (is_date(times)) {
+    labels <- format(times)
+    if (!anyDuplicated(labels)) {
+      return(labels)
+    }
+    times <- decimal_years(times)
   }
-  if (anyDuplicated.default(labels)) sprintf("%.17g", numbers) else labels
+  for (digits in c(3L, 6L, 9L)) {
+    labels <- sprintf("%.15g", round(times, digits))
+    if (!anyDuplicated.default(labels)) {
+      return(labels)
+    }
+  }
+  sprintf("%.17g", times)
 }
 
 #' Check that each occasion has a name of its own

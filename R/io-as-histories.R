@@ -195,10 +195,11 @@ plain_histories <- function(coded, names = NULL) {
 #' @return Histories.
 #' @noRd
 amend_histories <- function(data, given, place = NULL) {
+  n <- nrow(data$events)
   key <- given$key
   check_key(key, given$animals, given$occasions)
   place <- place %||% function(i) record_name(data, i)
-  if (!is.null(given$id)) data$id <- check_ids(given$id, nrow(data))
+  if (!is.null(given$id)) data$id <- check_ids(given$id, n)
   if (!is.null(given$recode)) data <- recode_events(data, given$recode)
   data <- set_frequencies(data, given$freq, given$removed, place)
   if (!is.null(given$intervals)) {
@@ -206,7 +207,7 @@ amend_histories <- function(data, given, place = NULL) {
     given$times <- times_of_intervals(given$intervals, data)
   }
   data <- set_times(data, given$times, given$labels, given$unit)
-  if (!is.null(given$age)) data$age <- check_record_numbers(given$age, "age", nrow(data), place, min = 0)
+  if (!is.null(given$age)) data$age <- check_record_numbers(given$age, "age", n, place, min = 0)
   # A table with a key has rows for the occasions that fill the gaps too.
   after_gaps <- !is.null(given$gaps) && !is.null(find_link(given$occasions, "occasions", data, key))
   if (!is.null(given$animals %||% given$occasions %||% given$varying)) {

@@ -15,7 +15,7 @@ esurge_results <- function(lines) {
   # Other settings make another model of the same patterns and phrases.
   labelled_value(lines, "Link function", "logitgen", "`logitgen`: only the generalised logit can be read")
   labelled_value(lines, "Model type", "0(\\.0*)?", "0: only Markovian models can be read")
-  labelled_value(lines, "Conditionality", "0(\\.0*)?", "0: only models conditional on first capture can be read")
+  labelled_value(lines, "Conditionality", "0(\\.0*)?", "0: models must be conditional on first capture")
   found <- results_steps(lines)
   fixed <- c(labelled_line(lines, "Fix(values)"), labelled_line(lines, "Fix(indices)"))
   result <- list(

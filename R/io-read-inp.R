@@ -295,8 +295,10 @@ recovery_table <- function(statements, groups) {
   release <- stats::ave(group, group, FUN = seq_along)
   is_total <- !duplicated(group, fromLast = TRUE)
   is_row <- release <= years & (width == years | width == years - release + 1L)
-  fits <- ifelse(is_total, width == release - 1L, is_row)
-  check_statements(statements, !fits, "does not fit ", years, " years of recoveries above the numbers released.")
+  check_statements(
+    statements, !ifelse(is_total, width == release - 1L, is_row), "does not fit a matrix of ", years,
+    " years, with the numbers released in its last row."
+  )
   cells <- do.call(cbind, statements$columns)
   rows <- setdiff(order(group), which(is_total))
   totals <- which(is_total)[match(group[rows], group[is_total])]
