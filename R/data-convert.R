@@ -60,6 +60,7 @@ NULL
   x
 }
 
+#' Turn an index into positions, and refuse one that selects nothing or what is not there
 #' @param i An index: numbers, flags or names.
 #' @param n Integer: how many things there are.
 #' @param names Character vector or `NULL`: their names.
@@ -73,36 +74,20 @@ check_index <- function(i, n, names, what) {
   }
   if (is.character(i)) {
     if (!all(i %in% names)) abort("argument", "There is no ", what, " `", setdiff(i, names)[[1L]], "`.")
-    at <- if (anyDuplicated(names)) {
-      unlist(split(seq_len(n), factor(names, unique(i)))[i])
-    } else {
-      match(i, names)
-    }
-  } else {
-    at <- seq_len(n)[check_positions(i, n, what)]
-  }
-  if (length(at) == 0L) abort("data", "No ", what, " is selected.")
-  unname(at)
-}
-
-#' @param i Numbers or flags, none missing.
-#' @param n Integer: how many things there are.
-#' @param what String: what they are.
-#' @return `i`.
-#' @noRd
-check_positions <- function(i, n, what) {
-  if (is.logical(i)) {
-    if (!length(i) %in% c(1L, n)) {
-      abort("argument", "There are ", length(i), " flags for ", count_of(n, what), ".")
-    }
+    i <- if (anyDuplicated(names)) unlist(split(seq_len(n), factor(names, unique(i)))[i]) else match(i, names)
+  } else if (is.logical(i)) {
+    flags <- length(i)
+    if (!flags %in% c(1L, n)) abort("argument", "There are ", flags, " flags for ", count_of(n, what), ".")
   } else if (!is.numeric(i) || any(abs(i) > n, !is_whole(i), any(i < 0) & any(i > 0))) {
-    abort(
-      "argument", "Numbers of ", what, "s must be whole, from 1 to ", n, ", or all negative. Quote a label."
-    )
+    rule <- paste0("whole, from 1 to ", n, ", or all negative")
+    abort("argument", "Numbers of ", what, "s must be ", rule, ". Quote a label.")
   }
-  i
+  at <- seq_len(n)[i]
+  if (length(at) == 0L) abort("data", "No ", what, " is selected.")
+  at
 }
 
+#' Select occasions, and move the ages and removals that depend on them
 #' @param data Histories.
 #' @param j Integer vector of valid occasions.
 #' @return Histories of those occasions.
@@ -176,16 +161,14 @@ settle_unseen <- function(data, drop, place) {
   if (length(unseen) == 0L) {
     return(data)
   }
+  first <- place(unseen[[1L]])
   if (!drop) {
     abort(
-      "data", "The history of ", place(unseen[[1L]]), " holds no encounter",
+      "data", "The history of ", first, " holds no encounter",
       if (length(unseen) > 1L) paste0(", like ", length(unseen) - 1L, " more"),
       ". An animal must be seen at least once: use `drop_unseen = TRUE` to leave such records out."
     )
   }
-  inform_data(
-    "Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", place(unseen[[1L]]),
-    "."
-  )
+  inform_data("Dropped ", count_of(length(unseen), "record"), " with no encounter; the first is ", first, ".")
   histories_rows(data, which(totals > 0))
 }

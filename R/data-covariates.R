@@ -4,6 +4,7 @@ reserved_covariates <- c(
   "state", "to", "time", "Time", "age", "Age", "cohort", "Cohort", "class", "parameter", "animal"
 )
 
+#' Check that covariates come as a table with a name for each
 #' @param x The argument: a data frame, a named list, or `NULL`.
 #' @param name String: its name.
 #' @return Named list of columns.
@@ -67,6 +68,7 @@ check_varying <- function(x, name, n, k) {
   if (ncol(x) < k) cbind(x, NA, deparse.level = 0L) else x
 }
 
+#' Join the columns of one covariate, if they are of one type
 #' @param x Data frame: one covariate, a column per occasion.
 #' @param name String: its name.
 #' @return Matrix.
@@ -94,17 +96,15 @@ add_covariates <- function(data, animals = NULL, occasions = NULL, varying = NUL
   varying <- Map(by_row_names, varying, names(varying), "animals", list(data), list(key))
   varying <- covariate_columns(c(varying, animals[wide]), "varying")
   varying <- Map(by_column_names, varying, names(varying), list(data), list(key))
-  data$animals <- covariate_frame(
-    merge_columns(data$animals, animals[!wide], check_covariate, n, "records"), n
-  )
-  data$occasions <- covariate_frame(
-    merge_columns(data$occasions, occasions, check_covariate, k, "occasions"), k
-  )
+  merged <- function(old, new, n, unit) covariate_frame(merge_columns(old, new, check_covariate, n, unit), n)
+  data$animals <- merged(data$animals, animals[!wide], n, "records")
+  data$occasions <- merged(data$occasions, occasions, k, "occasions")
   data$varying <- merge_columns(data$varying, varying, check_varying, n, k)
   check_covariate_names(c(names(data$animals), names(data$occasions), names(data$varying)))
   data
 }
 
+#' Put new covariates, once checked, among the old ones
 #' @param old,new Named lists; a `NULL` in `new` drops the covariate.
 #' @param check Function of a covariate, its name and `...`.
 #' @param ... Passed to `check`.
@@ -112,9 +112,7 @@ add_covariates <- function(data, animals = NULL, occasions = NULL, varying = NUL
 #' @noRd
 merge_columns <- function(old, new, check, ...) {
   old <- as.list(old)
-  for (name in names(new)) {
-    old[[name]] <- if (!is.null(new[[name]])) check(new[[name]], name, ...)
-  }
+  for (name in names(new)) old[[name]] <- if (!is.null(new[[name]])) check(new[[name]], name, ...)
   if (length(old) == 0L) list() else old
 }
 
@@ -122,14 +120,12 @@ merge_columns <- function(old, new, check, ...) {
 #' @param names Character vector: all the covariates.
 #' @noRd
 check_covariate_names <- function(names) {
-  taken <- names[names %in% reserved_covariates]
-  if (length(taken) > 0L) {
+  taken <- reserved_covariates[match(names, reserved_covariates, 0L)][1L]
+  if (!is.na(taken)) {
     abort(
-      "data", "A covariate cannot be named `", taken[[1L]], "`: formulas use that name. Rename it.",
-      if (lower_case(taken[[1L]]) == "age") {
-        " If it is the age at first capture, give it as the argument `age`."
-      },
-      if (taken[[1L]] == "animal") " If it names the animals, give it as the argument `id`."
+      "data", "A covariate cannot be named `", taken, "`: formulas use that name. Rename it.",
+      if (lower_case(taken) == "age") " If it is the age at first capture, give it as the argument `age`.",
+      if (taken == "animal") " If it names the animals, give it as the argument `id`."
     )
   }
   if (anyDuplicated(names)) {
@@ -140,11 +136,13 @@ check_covariate_names <- function(names) {
   }
 }
 
+#' Gather the covariates of every kind
 #' @param data Histories.
 #' @return Named list: the covariates by animal, then by both, then by occasion.
 #' @noRd
 all_covariates <- function(data) c(as.list(data$animals), data$varying, as.list(data$occasions))
 
+#' Say what each covariate varies by
 #' @param data Histories.
 #' @return Character vector: "animal", "varying" or "occasion" for each of `all_covariates()`.
 #' @noRd

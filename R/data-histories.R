@@ -77,6 +77,7 @@ has_m_array_shape <- function(data) {
   all(n_alive == 1L + data$removed, rowSums(data$events > 0L) <= 2L, !duplicated(kinds))
 }
 
+#' Check the type, length and range of every field
 #' @param x List: the fields of a `histories` object.
 #' @return Named logical vector: is each field sound?
 #' @noRd
@@ -105,40 +106,37 @@ sound_histories_fields <- function(x) {
   )
 }
 
+#' Is it `n` finite doubles, none negative?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: `n` finite doubles, none negative?
+#' @return Flag.
 #' @noRd
 is_amounts <- function(x, n) is_complete(x, "double", n) && min(x) >= 0 && max(x) < Inf
 
+#' Is it `n` finite, strictly increasing doubles?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: `n` finite, strictly increasing doubles?
+#' @return Flag.
 #' @noRd
 is_increasing <- function(x, n) is_complete(x, "double", n) && all(is.finite(x), x[-1L] > x[-n])
 
+#' Is it a data frame of `n` rows?
 #' @param x Any object.
 #' @param n Integer.
-#' @return Flag: a data frame of `n` rows?
+#' @return Flag.
 #' @noRd
 is_frame_of <- function(x, n) {
   is.data.frame(x) && .row_names_info(x, 2L) == n && all(lengths(unclass(x)) == n)
 }
 
+#' Is it a named list of matrices of one shape?
 #' @param x Any object.
 #' @param shape Integer vector: rows and columns.
-#' @return Flag: a named list of matrices of that shape?
+#' @return Flag.
 #' @noRd
 is_matrix_list <- function(x, shape) {
-  if (!is.list(x) || length(names(x)) != length(x)) {
-    return(FALSE)
-  }
-  for (m in x) {
-    if (!is.atomic(m) || !identical(dim(m), shape)) {
-      return(FALSE)
-    }
-  }
-  TRUE
+  is_shaped <- function(m) is.atomic(m) && identical(dim(m), shape)
+  is.list(x) && length(names(x)) == length(x) && all(vapply(x, is_shaped, NA))
 }
 
 #' Name records in a message
@@ -148,10 +146,7 @@ is_matrix_list <- function(x, shape) {
 #' @noRd
 record_name <- function(data, i) {
   row <- sprintf("%.0f", as.double(i))
-  id <- data[["id"]][i]
-  if (is.null(id)) {
-    return(paste("animal", row))
-  }
+  id <- data[["id"]][i] %||% rep(NA, length(i))
   ifelse(is.na(id), paste("animal", row), paste0("animal `", id, "` (row ", row, ")"))
 }
 
@@ -177,13 +172,7 @@ histories_rows <- function(data, i) {
 expand_histories <- function(data) {
   freq <- data$freq
   if (any(freq != 1)) {
-    i <- which(freq != round(freq))[1L]
-    if (!is.na(i)) {
-      abort(
-        "data", "This needs one record per animal, but ", record_name(data, i),
-        " has the fractional frequency ", freq[[i]], "."
-      )
-    }
+    check_whole_animals(data)
     if (sum(freq) == 0) abort("data", "There are no animals: every frequency is 0.")
     if (sum(freq) * ncol(data$events) > .Machine$integer.max) {
       abort("limit", "This needs one record per animal, and ", sum(freq), " animals are too many.")
@@ -194,4 +183,15 @@ expand_histories <- function(data) {
   if (anyNA(data$id)) data$id[is.na(data$id)] <- as.character(which(is.na(data$id)))
   if (anyDuplicated(data$id)) data$id <- make.unique(data$id, sep = "_")
   data
+}
+
+#' Refuse fractional frequencies
+#' @param data Histories.
+#' @noRd
+check_whole_animals <- function(data) {
+  i <- which(data$freq != round(data$freq))[1L]
+  if (!is.na(i)) {
+    found <- paste(record_name(data, i), "has the fractional frequency", data$freq[[i]])
+    abort("data", "This needs whole animals, but ", found, ".")
+  }
 }

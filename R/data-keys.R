@@ -48,6 +48,7 @@ by_column_names <- function(x, name, data, key) {
   if (is.matrix(x) && !is.null(colnames(x))) t(by_row_names(t(x), name, "occasions", data, key)) else x
 }
 
+#' The row names that could serve as a key
 #' @param x Data frame, matrix or vector.
 #' @return Character vector: the names of its rows if it has distinct ones, or `NULL`.
 #' @noRd
@@ -57,6 +58,7 @@ row_keys <- function(x) {
   if (is_label_set(names, NROW(x)) && all(nzchar(names))) names
 }
 
+#' Select rows of a table or of a column
 #' @param x Data frame, matrix or vector.
 #' @param rows Integer vector, which may hold `NA`.
 #' @return Those rows.
@@ -99,6 +101,7 @@ is_meant_as_key <- function(columns, argument) {
   suggests(names(columns), "date") | lower_case(names(columns)) == "time" | vapply(columns, is_date, NA)
 }
 
+#' Join a table's years and months into one key
 #' @param columns Named list.
 #' @return List of one key such as "2019-04", if there are columns of years and of months.
 #' @noRd
@@ -153,6 +156,7 @@ best_link <- function(name, x, meant, argument, data, requested = FALSE) {
   list(name = name, values = values, own = own, share = max(share, 0), meant = meant, fits = fits)
 }
 
+#' The ways in which histories name their animals
 #' @param data Histories.
 #' @return List of character vectors: the ids, or else any text that differs in every record.
 #' @noRd
@@ -161,6 +165,7 @@ animal_keys <- function(data) {
   if (is.null(data$id)) lapply(Filter(is_names, data$animals), as.character) else list(data$id)
 }
 
+#' The ways in which histories name their occasions
 #' @param data Histories.
 #' @return List of character vectors: the labels, times, first days and years of the occasions.
 #' @noRd
@@ -193,13 +198,10 @@ key_text <- function(x, dates = FALSE) {
 #' @return Flag.
 #' @noRd
 is_credible <- function(link, argument) {
-  if (link$share == 0) {
+  if (link$share == 0 || (link$fits && is_in_place(link, argument))) {
     return(FALSE)
   }
   values <- link$values[!is.na(link$values)]
-  if (link$fits && is_in_place(link, argument)) {
-    return(FALSE)
-  }
   distinct <- length(unique(values))
   found <- sum(unique(values) %in% link$own)
   most <- found > max(1, min(distinct, length(unique(link$own))) / 2)
@@ -215,8 +217,9 @@ is_in_place <- function(link, argument) {
     (is_serial(link$own) || (anyDuplicated(link$own) > 0L && anyDuplicated(link$values) > 0L))
 }
 
+#' Are keys small numbers, such as any count or score may equal?
 #' @param keys Character vector.
-#' @return Flag: are they small numbers, such as any count or score may equal?
+#' @return Flag.
 #' @noRd
 is_serial <- function(keys) {
   numbers <- suppressWarnings(as.double(keys))
@@ -262,11 +265,9 @@ linked_rows <- function(link, argument) {
 #' @noRd
 warn_of_unused_keys <- function(columns, argument, data) {
   own <- if (argument == "animals") data$id else data$labels
-  if (is.null(own) || length(columns) < 2L) {
-    return(invisible())
+  suspect <- if (!is.null(own) && length(columns) > 1L) {
+    mapply(seems_key, columns, is_meant_as_key(columns, argument), list(own), argument)
   }
-  named <- is_meant_as_key(columns, argument)
-  suspect <- unlist(Map(seems_key, columns, named, list(own), argument))
   if (any(suspect)) {
     name <- names(columns)[suspect][[1L]]
     warn(
@@ -278,11 +279,12 @@ warn_of_unused_keys <- function(columns, argument, data) {
   }
 }
 
+#' May a column be a key all the same, which the order of the rows contradicts?
 #' @param x A column that was not taken for a key.
 #' @param named Flag: does its name suggest one?
 #' @param own Character vector: the ids, or the labels of the occasions.
 #' @inheritParams joined_columns
-#' @return Flag: may it be a key all the same, which the order of the rows contradicts?
+#' @return Flag.
 #' @noRd
 seems_key <- function(x, named, own, argument) {
   if (any(!is_plain_vector(x), length(x) < 3L) || anyDuplicated(x)) {

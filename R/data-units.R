@@ -4,11 +4,13 @@ unit_days <- c(
   second = 1 / 86400, minute = 1 / 1440, hour = 1 / 24, day = 1, week = 7, month = 365.25 / 12, year = 365.25
 )
 
+#' Is it dates or date-times?
 #' @param x Any object.
-#' @return Flag: dates or date-times?
+#' @return Flag.
 #' @noRd
 is_date <- function(x) inherits(x, c("Date", "POSIXt"))
 
+#' Check a unit of time
 #' @param unit The argument, in the singular or the plural.
 #' @return String: a name of `unit_days`.
 #' @noRd
@@ -82,11 +84,9 @@ decimal_years <- function(x) {
 #' @noRd
 occasion_dates <- function(data) {
   unit <- time_unit(data)
-  dates <- as.Date(ifelse(grepl("^\\d{4}-\\d\\d-\\d\\d(_\\d+)?$", data$labels), data$labels, NA), "%Y-%m-%d")
-  if (is.na(unit) || anyNA(dates)) {
-    return(NULL)
-  }
-  if (all(abs(count_dates(dates, unit) - data$times) * unit_days[[unit]] < 2)) dates
+  dates <- iso_dates(data$labels, "^\\d{4}-\\d\\d-\\d\\d(_\\d+)?$")
+  known <- !is.na(unit) && !anyNA(dates)
+  if (known && all(abs(count_dates(dates, unit) - data$times) * unit_days[[unit]] < 2)) dates
 }
 
 #' Convert times and ages to another unit; if theirs is not known, only name it

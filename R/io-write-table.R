@@ -1,5 +1,6 @@
 # Histories as the lines of an E-SURGE headed file, or of a CSV file.
 
+#' Write histories as a headed file
 #' @param data Histories.
 #' @return Character vector.
 #' @noRd
@@ -11,46 +12,36 @@ headed_lines <- function(data) {
     warn("data", "Occasions not sampled were written as `.`; E-SURGE needs a number for each.")
   }
   notes <- histories_notes(data, codes)
-  columns <- noted_columns(notes)
+  columns <- written_columns(notes)
+  columns <- c(columns[c("events", "freq", "age")], columns$covariates, columns["id"])
   is_text <- vapply(notes$covariates, function(note) !note$type %in% c("double", "integer"), NA)
-  header <- paste0(
-    rep(
-      c("H:", "S:", "COV:", ifelse(is_text, "$COV:", "COV:"), "$COV:"),
-      c(length(columns$events), 1L, length(columns$age), lengths(columns$covariates), length(columns$id))
-    ),
-    encode_words(c(columns$events, columns$freq, columns$age, unlist(columns$covariates), columns$id))
-  )
+  kinds <- c("H:", "S:", "COV:", ifelse(is_text, "$COV:", "COV:"), "$COV:")
+  header <- paste0(rep(kinds, lengths(columns)), encode_words(unlist(columns, use.names = FALSE)))
   cells <- c(
-    event_cells(data, codes, "."), list(frequency_text(data)),
+    event_cells(data$events, codes, "."), list(frequency_text(data)),
     covariate_cells(data, notes, function(x, note) encode_words(covariate_text(x))),
     if (!is.null(data$id)) list(encode_words(data$id))
   )
   c(paste(header, collapse = " "), comment_lines(notes_words(notes), notes_prefix), do.call(paste, cells))
 }
 
+#' Write histories as a CSV file
 #' @param data Histories.
 #' @return Character vector.
 #' @noRd
 csv_lines <- function(data) {
   labels <- data$event_labels
   notes <- histories_notes(data, labels)
-  columns <- noted_columns(notes)
   write <- function(x, note) {
     text <- covariate_text(x)
-    if (note$type %in% c("character", "factor", "ordered", "Date")) {
-      csv_text(text)
-    } else {
-      replace(text, is.na(text), "")
-    }
+    if (note$type %in% c("double", "integer", "logical")) replace(text, is.na(text), "") else csv_text(text)
   }
-  header <- c(columns$id, columns$events, columns$freq, columns$age, unlist(columns$covariates), notes_column)
+  header <- c(unlist(written_columns(notes), use.names = FALSE), notes_column)
   cells <- c(
     if (!is.null(data$id)) list(csv_text(data$id)),
-    event_cells(data, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),
+    event_cells(data$events, ifelse(grepl("^[0-9]{1,9}$", labels), labels, csv_text(labels)), "NA"),
     list(frequency_text(data)), covariate_cells(data, notes, write),
-    list(
-      c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(length(data$freq) - 1L))
-    )
+    list(c(paste0(notes_prefix, paste(notes_words(notes), collapse = " ")), character(nrow(data) - 1L)))
   )
   lines <- c(paste(csv_text(header), collapse = ","), do.call(paste, c(cells, sep = ",")))
   # Without a byte-order mark, Excel does not take a file as UTF-8.
