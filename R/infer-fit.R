@@ -2,8 +2,8 @@
 #
 # Format 2 adds the resolved design, which `plan_record()` describes. Where the plan's own coefficients are
 # not those that users see, `points` has them. An MCMC fit also has one `point` and its `loglik`, for
-# `fit_plan()` to check. `dropped` (see `fitted_animals()`) and `level_errors` (see `settle_effects()`) may be
-# absent.
+# `fit_plan()` to check. `dropped` (see `fitted_animals()`), `level_errors` (see `settle_effects()`) and
+# `influence` (see `measure_influence()`) may be absent.
 
 #' @param fit Any object.
 #' @param kind String: "fit" for either kind, "ml" or "mcmc".

@@ -83,11 +83,11 @@ fit_mcmc <- function(model, data, priors = list(), chains = 4, warmup = 1000, dr
   n_draws <- settings$chains * as.double(c(max(warmup, draws), draws))
   check_limit(sum(n_draws * c(length(coefficient_names(plan)), n_kept %||% 0)), "draws")
   chosen <- assign_priors(announce(plan), settings$priors)
-  influence <- NULL
   judge <- function(run, settings, coarse) {
     fields <- c(given, list(settings = settings, sampler = run$stats, step = run$step))
     fit <- new_mcmc_fit(target_plan(run$target), to_coefficients(run$draws, plan, chosen), fields)
-    influence <<- if (!settings$prior_only) measure_influence(fit)
+    influence <- if (!settings$prior_only) measure_influence(fit)
+    attr(fit, "fit")$influence <- influence
     faults <- measure_faults(fit, influence, threads)
     attr(fit, "fit")$problems <- c(describe_faults(faults, settings), if (coarse) quadrature_text)
     `attr<-`(fit, "faults", faults)
@@ -95,20 +95,19 @@ fit_mcmc <- function(model, data, priors = list(), chains = 4, warmup = 1000, dr
   run <- new_run(new_target(plan, chosen, settings$prior_only), settings)
   fit <- sample_until_sound(run, settings, judge, threads, progress)
   if (!is.null(n_kept)) fit <- with_animal_draws(fit, threads)
-  warn_of_draws(fit, influence)
+  warn_of_draws(fit)
 }
 
 #' Warn of what is wrong with a new fit's draws and priors
-#' @param influence Data frame from `measure_influence()`, or `NULL`.
 #' @inheritParams all_draws
 #' @return `fit`.
 #' @noRd
-warn_of_draws <- function(fit, influence) {
+warn_of_draws <- function(fit) {
   if (length(mcmc_problems(fit)) > 0L) {
     lines <- c("These draws may mislead.", mcmc_problems(fit), retry_note(fit_fields(fit)$settings))
     warn("convergence", paste(lines, collapse = "\n* "))
   }
-  conflicts <- influence_notes(influence, "contradicts")
+  conflicts <- influence_notes(fit_fields(fit)[["influence"]], "contradicts")
   if (length(conflicts) > 0L) warn("prior", paste(conflicts, collapse = "\n"))
   fit
 }

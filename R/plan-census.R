@@ -208,6 +208,7 @@ numerical_slopes <- function(plan, value, point) {
   steps[free, free] <- 1e-5 * space$basis[free, , drop = FALSE] * rep(space$stride, each = length(free))
   values <- value(c(point) + cbind(steps, -steps))
   rises <- values[, seq_len(n), drop = FALSE] - values[, n + seq_len(n), drop = FALSE]
+  rises[which(abs(rises) < 1e-13 * abs(values[, 1L]))] <- 0 # rounding
   rises %*% backsolve(2 * steps, diag(n))
 }
 

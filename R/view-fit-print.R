@@ -145,7 +145,7 @@ print_mcmc_header <- function(fit) {
   say_points(mcmc_problems(fit), "THESE DRAWS MAY MISLEAD")
   if (has_first_defaults(given_priors(fit))) say("The defaults of an earlier release apply: see priors()")
   if (!settings$prior_only) {
-    influence <- measure_influence(fit)
+    influence <- fit_fields(fit)[["influence"]] %||% measure_influence(fit)
     say_notes(c(influence_notes(influence, "contradicts"), influence_notes(influence, "drives")))
     overlap <- prior_overlap(fit)
     weak <- rle(overlap$parameter[overlap$weak])

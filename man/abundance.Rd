@@ -44,6 +44,7 @@ In place of a bootstrap, 0 gives the estimates alone.}
 \value{
 A data frame of class \code{multievent_abundance}: the columns of \code{by}, \code{time}, the number
 \code{caught} (its expectation, within a hidden class), \code{estimate}, \code{se}, \code{lower}, \code{upper} and \code{status}.
+\code{se} is missing where a few huge draws would make it larger than the whole 95\% interval.
 }
 \description{
 The number of animals present at each occasion or closed session, with an interval that never goes below

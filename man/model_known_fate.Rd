@@ -33,7 +33,7 @@ For nests each day is an occasion, and \code{phi} is daily survival. \code{Time}
 was found. Nest success is the product of daily survival over the nesting period: see the example.
 
 MARK's nest data hold only the last two visits to a nest, and which those are depends on its fate.
-\code{\link[=goodness_of_fit]{goodness_of_fit()}} needs every visit, so it refuses such data.
+\code{\link[=goodness_of_fit]{goodness_of_fit()}} and \code{residuals()} need every visit, so they refuse such data.
 }
 \examples{
 # Made-up data. A pair is 10 for "survived", 11 for "died" and 00 for "not followed"

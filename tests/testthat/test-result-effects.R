@@ -64,7 +64,7 @@ test_that("beside random effects, the limits of a probability near 1 lie on its 
   }
 })
 
-test_that("the limits of a mean over animals follow the likelihood, however little the data bound their spread", {
+test_that("the limits of a mean over animals follow the likelihood, where nothing bounds their spread", {
   z <- seq(-7, 7, by = 0.02)
   weight <- proportions(dnorm(z))
   least_deviance <- function(data, mean) {
