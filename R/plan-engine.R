@@ -52,11 +52,12 @@ check_threads <- function(threads = getOption("multievent.threads", 2L)) {
 
 #' @inheritParams call_engine
 #' @param coefficients Double vector, or a matrix with a column for each point.
+#' @param barrier Number: how hard the walls of links repel. See src/engine.h.
 #' @inheritParams engine_args
 #' @return List of `loglik` (by point) and `gradient` (coefficients by points).
 #' @noRd
-plan_loglik <- function(plan, coefficients, threads = 1L) {
-  args <- engine_args(threads, coefficients = coefficient_columns(coefficients))
+plan_loglik <- function(plan, coefficients, threads = 1L, barrier = 0) {
+  args <- engine_args(threads, coefficients = coefficient_columns(coefficients), barrier = barrier)
   call_engine(C_loglik, with_families(plan), args)
 }
 

@@ -6,13 +6,14 @@
 
 #' @param fit An ML fit.
 #' @return List of the `fit`, its `plan` and search `space`; a `basis` in which the likelihood is
-#'   round; the `walls`; and a `record` of the `least` rise met.
+#'   round; the `barriers` to descend under, in turn; and a `record` of the `least` rise met.
 #' @noRd
 profile_surface <- function(fit) {
   plan <- fit_plan(fit)
   list(
-    fit = fit, plan = plan, space = search_space(plan), walls = wall_quantities(plan),
-    record = list2env(list(least = 0)), basis = round_space(fit)$basis
+    fit = fit, plan = plan, space = search_space(plan), basis = round_space(fit)$basis,
+    barriers = if (any(has_walls(plan_model(plan)$links))) 10^-c(2, 4, 6) else 0,
+    record = list2env(list(least = 0))
   )
 }
 
@@ -87,11 +88,10 @@ height_spread <- function(path, at) {
 #' @return A point; its `rise` is infinite if no valid one was found.
 #' @noRd
 profile_point <- function(path, target, start) {
-  barriers <- if (length(path$walls) > 0L) 10^-c(2, 4, 6) else 0
-  if (!is.finite(penalised_loss(path, target, start, barriers[[1L]])$loss)) {
+  if (!is.finite(penalised_loss(path, target, start, path$barriers[[1L]])$loss)) {
     start <- pull_inside(path$plan, start, 8)
   }
-  for (barrier in barriers) {
+  for (barrier in path$barriers) {
     start <- descend(function(at) penalised_loss(path, target, at, barrier), start, path$basis)
   }
   end <- penalised_loss(path, target, start, 0)
@@ -102,11 +102,11 @@ profile_point <- function(path, target, start) {
 #' @param at Double vector of coefficients.
 #' @param barrier Number: how hard the walls of log and identity links repel.
 #' @inheritParams profile_point
-#' @return List of the `loss`, its `gradient`, and the `rise` in deviance.
+#' @return List of the `loss`, its `gradient`, and without a barrier the `rise` in deviance.
 #' @noRd
 penalised_loss <- function(path, target, at, barrier) {
   invalid <- list(loss = Inf, gradient = 0 * at, rise = Inf)
-  likelihood <- plan_loglik(path$plan, at)
+  likelihood <- plan_loglik(path$plan, at, barrier = barrier)
   if (!is.finite(likelihood$loglik)) {
     return(invalid)
   }
@@ -115,11 +115,6 @@ penalised_loss <- function(path, target, at, barrier) {
   fall <- path$fit$loglik - likelihood$loglik
   loss <- fall + stiffness * miss^2 / 2
   gradient <- stiffness * miss * path$slope(at) - c(likelihood$gradient)
-  for (wall in if (barrier > 0) path$walls) {
-    room <- pmax(wall$value(at)[!wall$fixed], 0)
-    loss <- loss - barrier * sum(log(room))
-    gradient <- gradient - barrier * colSums(wall$gradient(at)[!wall$fixed, , drop = FALSE] / room)
-  }
   if (all(is.finite(c(loss, gradient)))) list(loss = loss, gradient = gradient, rise = 2 * fall) else invalid
 }
 

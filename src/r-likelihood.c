@@ -11,6 +11,7 @@ SEXP call_loglik(SEXP plan_list, SEXP args) {
   const int32_t p = l->m->e->p->predictors.n_coefficients;
   int32_t n = 0;
   const double *coefficients = field_columns(args, "coefficients", p, &n);
+  const double barrier = *field_doubles(args, "barrier", 1);
   integrator *it = integrator_new(l, read_threads(args));
   double *gradient = ALLOC(double, p);
   const char *names[] = {"loglik", "gradient", ""};
@@ -18,7 +19,8 @@ SEXP call_loglik(SEXP plan_list, SEXP args) {
   double *loglik = REAL(set_result(result, 0, REALSXP, n, -1));
   double *gradients = REAL(set_result(result, 1, REALSXP, p, n));
   for (int32_t k = 0; k < n; k++) {
-    loglik[k] = integrator_evaluate(it, coefficients + at(k, p, 0), l->m->weight, 0, gradient);
+    loglik[k] =
+        integrator_evaluate(it, coefficients + at(k, p, 0), l->m->weight, barrier, gradient);
     for (int32_t i = 0; i < p; i++) {
       gradients[at(k, p, i)] = gradient[i];
     }

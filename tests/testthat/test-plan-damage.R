@@ -95,7 +95,7 @@ test_that("the engine refuses integrals of the wrong shape, and no wrong value m
   plan <- with_unknowns(
     fitting_plan(model_cjs(phi ~ mass + (1 | animal) + (1 | time)), voles, "integrate", "ml")
   )
-  args <- engine_args(1L, coefficients = matrix(0.1, length(coefficient_names(plan))))
+  args <- engine_args(1L, coefficients = matrix(0.1, length(coefficient_names(plan))), barrier = 0)
   plan[c("variants", "effects")] <- NULL
   use <- function(plan) call_engine(C_loglik, plan, args)
   paths <- Filter(

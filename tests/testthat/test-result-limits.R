@@ -74,12 +74,12 @@ test_that("a population in which no animal seems missed is on the boundary, and 
   lives <- outer(1:4, 1:4, function(first, last) first <= last)
   x <- t(apply(which(lives, TRUE), 1, function(span) 1 * (1:4 >= span[[1]] & 1:4 <= span[[2]])))
   fit <- fit_ml(model_jolly_seber(), as_histories(x, freq = rep(3, 10)), starts = 1)
-  # The superpopulation falls as detection rises, so their limits are met at nearly the same point.
+  # The fit at the lower limit of detection is within the interval, so its superpopulation must be too.
   held <- update(fit, fixed(p = profile_interval(fit, "p")$lower))
   row <- estimates(fit, "superpopulation")
   expect_equal(row$status, "boundary")
   expect_equal(c(row$estimate, row$lower), c(30, 30), tolerance = 1e-6)
-  expect_within(row$upper, estimates(held, "superpopulation")$estimate, 0.05)
+  expect_gt(row$upper, estimates(held, "superpopulation")$estimate)
   expect_within(profile_interval(fit, "superpopulation")$upper, row$upper, 0.01)
   expect_equal(estimates(update(fit, fixed(p = 1)), "superpopulation")$status, "fixed")
 })

@@ -145,3 +145,19 @@ test_that("derive(), tidy() and glance() work for both kinds of fit", {
   expect_equal(unlist(glance(posterior)[c("chains", "draws")]), c(chains = 2, draws = 400))
   expect_error(profile_interval(posterior), "fit_ml", class = "multievent_error_argument")
 })
+
+test_that("a profile follows a wall that only the animal with the most extreme covariate meets", {
+  withr::local_seed(1)
+  mass <- runif(300, -1, 1)
+  alive <- t(replicate(300, cumprod(c(1, rbinom(3, 1, 0.7)))))
+  x <- alive * cbind(1, matrix(runif(900) < pmin(0.8 * exp(0.5 * mass), 1), 300))
+  model <- model_cjs(p ~ mass, links = c(p = "log"))
+  data <- as_histories(x, animals = list(mass = mass))
+  fit <- fit_ml(model, data, starts = 3)
+  expect_equal(sum(coef(fit)[-1] * c(1, max(mass))), 0, tolerance = 1e-4)
+  row <- expect_silent(profile_interval(fit, "phi"))
+  for (limit in c(row$lower, row$upper)) {
+    held <- fit_ml(update(model, fixed(phi = limit)), data, starts = 3)
+    expect_within(deviance(held) - deviance(fit), qchisq(0.95, 1), 0.01)
+  }
+})
