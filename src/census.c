@@ -152,9 +152,7 @@ static void add_variant(const census *c, const int32_t history, const double sha
     double weight = 1;
     if (n_effects > 0) {
       const double *z = c->u->node + at(q, n_effects, 0);
-      for (int32_t j = 0; j < n_effects; j++) {
-        weight *= exp(-z[j] * z[j] / 2);
-      }
+      weight = exp(node_log_weight(c->u, z));
       blocks_spread(&c->u->effects, c->coefficients, z, c->coefficients);
       evaluator_set_coefficients(c->v, c->coefficients);
     }

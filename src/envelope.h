@@ -3,7 +3,7 @@
 #ifndef MULTIEVENT_ENVELOPE_H
 #define MULTIEVENT_ENVELOPE_H
 
-#include "host.h"
+#include "triangle.h"
 
 typedef struct {
   int32_t n;
@@ -25,19 +25,5 @@ void envelope_back(const envelope *shape, const double *factor, double *x);
 
 /* The log of the determinant of R. */
 double envelope_log_root(const envelope *shape, const double *factor);
-
-static inline double dot(const int32_t n, const double *x, const double *y) {
-  double sum[4] = {0};
-  int32_t i = 0;
-  for (; i + 4 <= n; i += 4) {
-    for (int32_t k = 0; k < 4; k++) {
-      sum[k] += x[i + k] * y[i + k];
-    }
-  }
-  for (; i < n; i++) {
-    sum[0] += x[i] * y[i];
-  }
-  return (sum[0] + sum[2]) + (sum[1] + sum[3]);
-}
 
 #endif

@@ -1,5 +1,7 @@
 #include "expected.h"
 
+#include "triangle.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -82,14 +84,6 @@ static const double *stage_numbers(const expecter *x, const stage s, const int32
   return made->cell;
 }
 
-static double inner(const int32_t n, const double *a, const double *b) {
-  double sum = 0;
-  for (int32_t i = 0; i < n; i++) {
-    sum += a[i] * b[i];
-  }
-  return sum;
-}
-
 static outlook *outlook_at(const expecter *x, const int32_t t, const bool just_seen) {
   return x->outlooks + at(t, 2, just_seen && x->job->branching);
 }
@@ -114,8 +108,8 @@ static void look_one_ahead(const expecter *x, const int32_t t, const bool just_s
     ever[j] = seen[j] + (sampled ? o->events[at(j, n_events, 0)] : 1) * o->unseen->again[j];
   }
   for (int32_t i = 0; i < n; i++) {
-    o->soon[i] = inner(n, o->moves + at(i, n, 0), seen);
-    o->again[i] = inner(n, o->moves + at(i, n, 0), ever);
+    o->soon[i] = dot(n, o->moves + at(i, n, 0), seen);
+    o->again[i] = dot(n, o->moves + at(i, n, 0), ever);
   }
 }
 
@@ -180,7 +174,7 @@ static double release(expecter *x, const int32_t r, const int32_t t, const doubl
     return 0;
   }
   const double share = x->share * (x->u ? exp(loglik - x->total_log[r]) : 1);
-  const double lost = share * fmax(1 - inner(n, state, outlook_at(x, t, true)->again), 0);
+  const double lost = share * fmax(1 - dot(n, state, outlook_at(x, t, true)->again), 0);
   const int32_t row = job->row[r];
   job->lost[r] += lost;
   job->counts[at((x->p->histories.n_occasions - 1) * job->n_levels, job->n_rows, row)] +=
@@ -229,9 +223,9 @@ static void follow(expecter *x, const int32_t i, const int32_t h) {
       return;
     }
     if (r > job->release_start[i] && wait < job->wait_start[i + 1]) {
-      const double now = waiting * inner(n, state, o->soon);
+      const double now = waiting * dot(n, state, o->soon);
       job->now[wait] += now;
-      job->later[wait] += waiting * inner(n, state, o->again);
+      job->later[wait] += waiting * dot(n, state, o->again);
       job->sooner[wait++] += sooner;
       sooner += now;
     }
@@ -248,7 +242,7 @@ static void carry_forward(const expecter *x, const int32_t row) {
   double *state = x->released + at(row, n, 0);
   int32_t t = x->released_at[row] - 1;
   for (const outlook *o = outlook_at(x, t, true);
-       t < x->limit && inner(n, state, o->again) > NO_CHANCE; o = o->unseen, t++) {
+       t < x->limit && dot(n, state, o->again) > NO_CHANCE; o = o->unseen, t++) {
     double before[MAX_STATES];
     memcpy(before, state, (size_t)n * sizeof(double));
     for (int32_t j = 0; j < n; j++) {

@@ -53,15 +53,11 @@ void mixture_weigh(const mixture *m, const double *by_animal, double *out) {
   }
 }
 
-/* The trapezoid rule, whose error falls exponentially as the lattice gets finer. */
 static void weigh_nodes(const mixer *x) {
   const unknowns *u = x->m->u;
   double total = 0;
   for (int32_t q = 0; q < u->n_nodes; q++) {
-    x->node_log[q] = 0;
-    for (int32_t j = 0; j < u->effects.n; j++) {
-      x->node_log[q] -= x->node[at(q, u->effects.n, j)] * x->node[at(q, u->effects.n, j)] / 2;
-    }
+    x->node_log[q] = node_log_weight(u, x->node + at(q, u->effects.n, 0));
     total += exp(x->node_log[q]);
   }
   for (int32_t q = 0; q < x->width; q++) {

@@ -20,6 +20,7 @@
 #include "blocks.h"
 #include "engine.h"
 #include "random.h"
+#include "triangle.h"
 
 /* A normal covariate has two coefficients, its mean and the log of its standard deviation. A
  * factor has the log odds of each other level against the last. */
@@ -45,6 +46,12 @@ typedef struct {
   const double *spacing; /* [z] of the lattice that the nodes lie on */
   const double *node;    /* [node][z] */
 } unknowns;
+
+/* The log of the weight of the node at `z`, but for a constant. This is the trapezoid rule, whose
+ * error falls exponentially as the lattice gets finer. */
+static inline double node_log_weight(const unknowns *u, const double *z) {
+  return -dot(u->effects.n, z, z) / 2;
+}
 
 typedef struct {
   const engine *e;

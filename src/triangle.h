@@ -1,8 +1,22 @@
-/* Small square matrices, [row][column]. */
+/* Vectors without padding, and small square matrices, [row][column]. */
 #ifndef MULTIEVENT_TRIANGLE_H
 #define MULTIEVENT_TRIANGLE_H
 
 #include "host.h"
+
+static inline double dot(const int32_t n, const double *x, const double *y) {
+  double sum[4] = {0};
+  int32_t i = 0;
+  for (; i + 4 <= n; i += 4) {
+    for (int32_t k = 0; k < 4; k++) {
+      sum[k] += x[i + k] * y[i + k];
+    }
+  }
+  for (; i < n; i++) {
+    sum[0] += x[i] * y[i];
+  }
+  return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
 
 typedef enum { AS_IT_IS, TURNED } orientation;
 
