@@ -80,6 +80,8 @@ double graph_operate(const operation op, const double a, const double b, const d
     return exp(fabs(a) > EXP_LIMIT ? copysign(EXP_LIMIT, a) : a);
   case OP_LOG:
     return log(a);
+  case OP_AGAINST:
+    return 1 / (1 + a);
   case OP_SOFTPLUS:
     return fmax(a, 0) + log1p(exp(-fabs(a)));
   case OP_EXPM1:

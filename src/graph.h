@@ -18,6 +18,7 @@ typedef enum {
   OP_EXP,        /* of a, held within EXP_LIMIT */
   OP_LOG,        /* of a */
   OP_RECIPROCAL, /* 1 / a */
+  OP_AGAINST,    /* 1 / (1 + a): the chance against odds of a */
   OP_SOFTPLUS,   /* log(1 + exp(a)), for any a */
   OP_EXPM1,      /* exp(a) - 1, for a near 0 too */
   /* The rest work on vectors, of `n_rows` numbers padded with zeros. They are never personal. */

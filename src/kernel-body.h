@@ -28,18 +28,23 @@ TARGET static void log_array(const int32_t n, double *x) {
   }
 }
 
-/* Of WIDEST numbers. */
+/* Of WIDEST numbers: the second half is added to the first, until one is left. */
 INLINE double sum_parts(const vec *x) {
-  double y[WIDEST];
-  memcpy(y, x, sizeof(y));
+#if WIDTH == 2
+  const vec y = (x[0] + x[2]) + (x[1] + x[3]);
+  return y[0] + y[1];
+#elif WIDTH == 4
+  const vec y = x[0] + x[1];
+  return (y[0] + y[2]) + (y[1] + y[3]);
+#else
+  const vec y = x[0];
   return ((y[0] + y[4]) + (y[2] + y[6])) + ((y[1] + y[5]) + (y[3] + y[7]));
+#endif
 }
 
 INLINE double sum_lanes(const vec *x) {
   vec sum[SUMS] = {{0}};
-  for (int32_t part = 0; part < VECTORS; part++) {
-    sum[part % SUMS] += x[part];
-  }
+  UNROLLED for (int32_t part = 0; part < VECTORS; part++) { sum[part % SUMS] += x[part]; }
   return sum_parts(sum);
 }
 
@@ -64,25 +69,6 @@ TARGET static void multiply_arrays(const int32_t n, const double *x, const doubl
   for (int32_t i = 0; i < n; i += WIDTH) {
     const vec product = load(x + i) * load(y + i);
     memcpy(out + i, &product, sizeof(product));
-  }
-}
-
-/* The directions are orthogonal, so the products of several can overlap in time. */
-TARGET static void stretch_array(const int32_t n, const int32_t rank, const double *u,
-                                 const double *by, double *x) {
-  for (int32_t from = 0; from < rank; from += LANES) {
-    const int32_t count = rank - from < LANES ? rank - from : LANES;
-    double amount[LANES];
-    for (int32_t k = 0; k < count; k++) {
-      amount[k] = by[from + k] * dot_arrays(n, u + at(from + k, n, 0), x);
-    }
-    for (int32_t i = 0; i < n; i += WIDTH) {
-      vec sum = load(x + i);
-      for (int32_t k = 0; k < count; k++) {
-        sum += amount[k] * load(u + at(from + k, n, i));
-      }
-      memcpy(x + i, &sum, sizeof(sum));
-    }
   }
 }
 
@@ -153,14 +139,17 @@ INLINE void load_block(const lane_task *task, const int32_t block, vec *v) {
   const int32_t n_features = start[OP_FEATURE + 1] - start[OP_FEATURE];
   const int32_t n_effects = start[OP_EFFECT + 1] - start[OP_EFFECT];
   const uint16_t *masks = group->masks + at(block, n_masks, 0);
-  for (int32_t part = 0; part < VECTORS; part++) {
-    bits own = {0};
-    for (int32_t lane = 0; lane < WIDTH; lane++) {
-      own[lane] = 1U << (unsigned)(part * WIDTH + lane);
-    }
-    for (int32_t i = 0; i < n_masks; i++) {
+  /* Both halves of a lane test its bit, since the oldest processors cannot compare whole lanes. */
+  half_bits own = {0};
+  UNROLLED for (int32_t half = 0; half < 2 * WIDTH; half++) {
+    own[half] = 1U << (unsigned)(half / 2);
+  }
+  for (int32_t i = 0; i < n_masks; i++) {
+    const half_bits mask = (half_bits){0} + masks[i];
+    UNROLLED for (int32_t part = 0; part < VECTORS; part++) {
+      const half_bits bit = own << (unsigned)(part * WIDTH);
       v[at(start[OP_MASK] + i, VECTORS, part)] =
-          (vec)((bits)((own & (uint64_t)masks[i]) == own) & (bits)spread(1));
+          (vec)((bits)((mask & bit) == bit) & (bits)spread(1));
     }
   }
   memcpy(v + at(start[OP_FEATURE], VECTORS, 0), group->features + at(block, n_features * LANES, 0),

@@ -1,94 +1,137 @@
 /* Dense matrices: the operations on vectors of graph.h, forwards and back, and those of the search.
  * Part of kernel-body.h. */
 
-enum { AT_ONCE = 4 }; /* sums that a product keeps in registers */
+/* A product of matrices is made tile by tile, and a tile's sums stay in registers. */
+enum { TILE_ROWS = 3, TILE_VECTORS = 4 };
 
-/* Sets `count` vectors of `out` to the sum of the `n` rows, each times its x. */
-INLINE void sum_rows(const int32_t n, const double *x, const vec *rows, const int32_t count,
-                     vec *out) {
-  vec sum[AT_ONCE] = {{0}};
-  for (int32_t i = 0; i < n; i++, rows += padded(n) / WIDTH) {
-    UNROLLED for (int32_t k = 0; k < count; k++) { sum[k] += x[i] * rows[k]; }
-  }
-  UNROLLED for (int32_t k = 0; k < count; k++) { out[k] = sum[k]; }
-}
+enum { AT_ONCE = 24 }; /* vectors that are taken through one matrix together */
 
-/* out = x a, for `n` rows of a. */
-INLINE void times_matrix(const int32_t n, const double *x, const double *a, vec *out) {
-  const vec *rows = (const vec *)(const void *)a;
-  const int32_t width = padded(n) / WIDTH;
-  for (int32_t k = 0; k < width; k += AT_ONCE) {
-    switch (width - k) {
-    case 1:
-      sum_rows(n, x, rows + k, 1, out + k);
-      break;
-    case 2:
-      sum_rows(n, x, rows + k, 2, out + k);
-      break;
-    case 3:
-      sum_rows(n, x, rows + k, 3, out + k);
-      break;
-    default:
-      sum_rows(n, x, rows + k, AT_ONCE, out + k);
-    }
-  }
-}
+/* The product of a, which has `depth` columns, and b. Rows of b and of the product are padded. */
+typedef struct {
+  int32_t n_rows, depth, n_columns;
+  const double *a, *b;
+  int32_t down, across; /* how far it is in `a` to the next row, and to the next column */
+} product;
 
 INLINE vec *vectors(double *x) { return (vec *)(void *)x; }
 
-TARGET static void forward_products(const program *code, const run r, double *v) {
-  const int32_t n = code->n_rows;
-  double x[MAX_STATES];
-  for (int32_t i = r.from; i < r.to; i += padded(n)) {
-    const operands o = code->operand[i];
-    multiply_arrays(padded(n), v + o.a, v + o.c, x);
-    times_matrix(n, x, v + o.b, vectors(v + i));
+INLINE void add_tile(const product p, const int32_t n_rows, const int32_t n_vectors,
+                     const int32_t column, double *out) {
+  const int32_t width = padded(p.n_columns);
+  vec sum[TILE_ROWS][TILE_VECTORS];
+  UNROLLED for (int32_t i = 0; i < n_rows; i++) {
+    UNROLLED for (int32_t j = 0; j < n_vectors; j++) {
+      sum[i][j] = vectors(out + at(i, width, column))[j];
+    }
+  }
+  for (int32_t k = 0; k < p.depth; k++) {
+    const vec *row = (const vec *)(const void *)(p.b + at(k, width, column));
+    UNROLLED for (int32_t i = 0; i < n_rows; i++) {
+      const double x = p.a[at(i, p.down, 0) + at(k, p.across, 0)];
+      UNROLLED for (int32_t j = 0; j < n_vectors; j++) { sum[i][j] += x * row[j]; }
+    }
+  }
+  UNROLLED for (int32_t i = 0; i < n_rows; i++) {
+    UNROLLED for (int32_t j = 0; j < n_vectors; j++) {
+      vectors(out + at(i, width, column))[j] = sum[i][j];
+    }
   }
 }
 
-/* The reverse of `count` products from position `from`, which have one matrix. */
-INLINE void reverse_together(const program *code, const int32_t from, const int32_t count,
-                             const double *v, double *d) {
-  const int32_t n = code->n_rows;
-  const int32_t width = padded(n);
-  const int32_t rows = code->operand[from].b;
-  double x[AT_ONCE][MAX_STATES];
-  for (int32_t k = 0; k < count; k++) {
-    const operands o = code->operand[at(k, width, from)];
-    vec back[MAX_STATES / WIDTH];
-    times_matrix(n, d + at(k, width, from), v + at(n, width, rows), back);
-    for (int32_t j = 0; j < width; j += WIDTH) {
-      *vectors(d + o.a + j) += back[j / WIDTH] * load(v + o.c + j);
-      *vectors(d + o.c + j) += back[j / WIDTH] * load(v + o.a + j);
+/* Each shape of tile gets code of its own. Vectors that hold nothing but padding are left out. */
+INLINE void add_rows(const product p, const int32_t n_rows, double *out) {
+  for (int32_t column = 0; column < p.n_columns; column += TILE_VECTORS * WIDTH) {
+    switch ((p.n_columns - column + WIDTH - 1) / WIDTH) {
+    case 1:
+      add_tile(p, n_rows, 1, column, out);
+      break;
+    case 2:
+      add_tile(p, n_rows, 2, column, out);
+      break;
+    case 3:
+      add_tile(p, n_rows, 3, column, out);
+      break;
+    default:
+      add_tile(p, n_rows, TILE_VECTORS, column, out);
     }
-    multiply_arrays(width, v + o.a, v + o.c, x[k]);
   }
-  for (int32_t j = 0; j < width; j += WIDTH) {
-    vec slope[AT_ONCE];
-    UNROLLED for (int32_t k = 0; k < count; k++) { slope[k] = load(d + at(k, width, from + j)); }
-    for (int32_t i = 0; i < n; i++) {
-      vec *cell = vectors(d + at(i, width, rows + j));
-      vec sum = *cell;
-      UNROLLED for (int32_t k = 0; k < count; k++) { sum += x[k][i] * slope[k]; }
-      *cell = sum;
+}
+
+TARGET static void add_product(product p, double *out) {
+  for (int32_t left = p.n_rows; left > 0;) {
+    const int32_t n_rows = left < TILE_ROWS ? 1 : TILE_ROWS;
+    if (n_rows == 1) {
+      add_rows(p, 1, out);
+    } else {
+      add_rows(p, TILE_ROWS, out);
     }
+    p.a += at(n_rows, p.down, 0);
+    out += at(n_rows, padded(p.n_columns), 0);
+    left -= n_rows;
+  }
+}
+
+/* out = x a, for `count` rows of x and a square matrix of `n` rows. */
+INLINE void times_matrix(const int32_t count, const int32_t n, const double *x, const double *a,
+                         double *out) {
+  memset(out, 0, at(count, padded(n), 0) * sizeof(double));
+  add_product((product){.n_rows = count,
+                        .depth = n,
+                        .n_columns = n,
+                        .a = x,
+                        .b = a,
+                        .down = padded(n),
+                        .across = 1},
+              out);
+}
+
+/* Writes the left sides of the products from position `from` that have one matrix into the rows of
+ * `x`, and returns how many it took. */
+INLINE int32_t gather_products(const program *code, const int32_t from, const int32_t to,
+                               const double *v, double *x) {
+  const int32_t width = padded(code->n_rows);
+  const int32_t matrix = code->operand[from].b;
+  int32_t count = 0;
+  for (int32_t i = from; i < to && count < AT_ONCE && code->operand[i].b == matrix; i += width) {
+    multiply_arrays(width, v + code->operand[i].a, v + code->operand[i].c,
+                    x + at(count++, width, 0));
+  }
+  return count;
+}
+
+TARGET static void forward_products(const program *code, const run r, double *v) {
+  double x[AT_ONCE * MAX_STATES];
+  for (int32_t i = r.from; i < r.to;) {
+    const int32_t count = gather_products(code, i, r.to, v, x);
+    times_matrix(count, code->n_rows, x, v + code->operand[i].b, v + i);
+    i += count * padded(code->n_rows);
   }
 }
 
 TARGET static void reverse_products(const program *code, const run r, const double *v, double *d) {
-  const int32_t width = padded(code->n_rows);
+  const int32_t n = code->n_rows;
+  const int32_t width = padded(n);
+  vec scratch[AT_ONCE * MAX_STATES / WIDTH];
+  double *x = (double *)(void *)scratch;
   for (int32_t i = r.from; i < r.to;) {
-    int32_t alike = 1;
-    while (alike < AT_ONCE && i + alike * width < r.to &&
-           code->operand[at(alike, width, i)].b == code->operand[i].b) {
-      alike++;
-    }
-    if (alike == AT_ONCE) {
-      reverse_together(code, i, AT_ONCE, v, d);
-      i += AT_ONCE * width;
-    } else {
-      reverse_together(code, i, 1, v, d);
-      i += width;
+    const int32_t matrix = code->operand[i].b;
+    const int32_t count = gather_products(code, i, r.to, v, x);
+    add_product((product){.n_rows = n,
+                          .depth = count,
+                          .n_columns = n,
+                          .a = x,
+                          .b = d + i,
+                          .down = 1,
+                          .across = width},
+                d + matrix);
+    times_matrix(count, n, d + i, v + at(n, width, matrix), x);
+    for (int32_t k = 0; k < count; k++, i += width) {
+      const operands o = code->operand[i];
+      for (int32_t j = 0; j < n; j += WIDTH) {
+        const vec slope = load(x + at(k, width, j));
+        *vectors(d + o.a + j) += slope * load(v + o.c + j);
+        *vectors(d + o.c + j) += slope * load(v + o.a + j);
+      }
     }
   }
 }
@@ -121,7 +164,26 @@ TARGET static void reverse_dense(const program *code, const run r, const double 
 }
 
 TARGET static void times_symmetric(const int32_t n, const double *a, const double *x, double *out) {
-  times_matrix(n, x, a, vectors(out));
+  times_matrix(1, n, x, a, out);
+}
+
+/* The directions are orthogonal, so the products of several can overlap in time. */
+TARGET static void stretch_array(const int32_t n, const int32_t rank, const double *u,
+                                 const double *by, double *x) {
+  for (int32_t from = 0; from < rank; from += AT_ONCE) {
+    const int32_t count = rank - from < AT_ONCE ? rank - from : AT_ONCE;
+    double amount[AT_ONCE];
+    for (int32_t k = 0; k < count; k++) {
+      amount[k] = by[from + k] * dot_arrays(n, u + at(from + k, n, 0), x);
+    }
+    add_product((product){.n_rows = 1,
+                          .depth = count,
+                          .n_columns = n,
+                          .a = amount,
+                          .b = u + at(from, n, 0),
+                          .across = 1},
+                x);
+  }
 }
 
 TARGET static void revise_symmetric(const int32_t n, const double by, const double *x,

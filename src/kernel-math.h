@@ -8,8 +8,16 @@
 
 typedef double vec __attribute__((vector_size(8 * WIDTH), may_alias));
 typedef uint64_t bits __attribute__((vector_size(8 * WIDTH), may_alias));
+typedef uint32_t half_bits __attribute__((vector_size(8 * WIDTH), may_alias));
 
-#define UNROLLED _Pragma("GCC unroll 8")
+/* For loops of a fixed length. Given GCC's words, clang would unroll before it knows that length.
+ */
+#ifdef __clang__
+#define UNROLLED _Pragma("clang loop unroll(full)")
+#else
+#define UNROLLED _Pragma("GCC unroll 16")
+#endif
+
 #define INLINE static inline __attribute__((always_inline)) TARGET
 
 /* log(2) in two parts, the first short enough that its multiples are exact. */

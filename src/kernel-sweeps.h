@@ -2,11 +2,11 @@
  * defines REAL, PARTS (REALs in a value), SWEEP(name), CLEAR (of a used adjoint), EXP_RUN, LOG_RUN,
  * EXP_SLOPE, OPERATE (a rare operation, number by number) and DENSE (one that lanes lack). */
 
-#define EACH(...)                                                                                  \
-  for (ptrdiff_t n = r.from; n < r.to; n++) {                                                      \
+#define AT_POSITION(n, ...)                                                                        \
+  {                                                                                                \
     const operands o = code->operand[n];                                                           \
     UNROLLED for (ptrdiff_t part = 0; part < PARTS; part++) {                                      \
-      const ptrdiff_t i = n * PARTS + part;                                                        \
+      const ptrdiff_t i = (n)*PARTS + part;                                                        \
       const ptrdiff_t a = (ptrdiff_t)o.a * PARTS + part;                                           \
       const ptrdiff_t b = (ptrdiff_t)o.b * PARTS + part;                                           \
       const ptrdiff_t c = (ptrdiff_t)o.c * PARTS + part;                                           \
@@ -15,7 +15,13 @@
     }                                                                                              \
   }
 
-#define BACK(...) EACH(const REAL g = d[i]; CLEAR(d[i]); __VA_ARGS__)
+#define EACH(...)                                                                                  \
+  for (ptrdiff_t n = r.from; n < r.to; n++)                                                        \
+  AT_POSITION(n, __VA_ARGS__)
+
+#define BACK(...)                                                                                  \
+  for (ptrdiff_t n = r.to - 1; n >= r.from; n--)                                                   \
+  AT_POSITION(n, const REAL g = d[i]; CLEAR(d[i]); __VA_ARGS__)
 
 TARGET static void SWEEP(forward)(const program *restrict code, REAL *restrict v) {
   for (int32_t k = 0; k < code->n_runs; k++) {
@@ -42,6 +48,9 @@ TARGET static void SWEEP(forward)(const program *restrict code, REAL *restrict v
       break;
     case OP_RECIPROCAL:
       EACH(v[i] = 1 / v[a])
+      break;
+    case OP_AGAINST:
+      EACH(v[i] = 1 / (1 + v[a]))
       break;
     default:
       DENSE(forward_dense(code, r, v));
@@ -76,6 +85,7 @@ TARGET static void SWEEP(reverse)(const program *restrict code, const REAL *rest
       BACK(d[a] += g * (v[i] + 1))
       break;
     case OP_RECIPROCAL:
+    case OP_AGAINST:
       BACK(d[a] -= g * v[i] * v[i])
       break;
     default:
@@ -84,6 +94,7 @@ TARGET static void SWEEP(reverse)(const program *restrict code, const REAL *rest
   }
 }
 
+#undef AT_POSITION
 #undef EACH
 #undef BACK
 #undef CLEAR

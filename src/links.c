@@ -41,12 +41,12 @@ static int32_t predictor(graph *g, const plan *p, const int32_t row, const int32
 /* Each link writes the free cells and returns the rest. */
 
 static int32_t multinomial_logit(graph *g, const free_cells *cells, int32_t *out) {
-  int32_t total = ONE;
+  int32_t total = ZERO;
   for (int32_t k = 0; k < cells->n; k++) {
     out[cells->column[k]] = graph_unary(g, OP_EXP, cells->predictor[k]);
     total = graph_add(g, total, out[cells->column[k]]);
   }
-  const int32_t rest = graph_multiply(g, cells->share, graph_unary(g, OP_RECIPROCAL, total));
+  const int32_t rest = graph_multiply(g, cells->share, graph_unary(g, OP_AGAINST, total));
   for (int32_t k = 0; k < cells->n; k++) {
     out[cells->column[k]] = graph_multiply(g, out[cells->column[k]], rest);
   }

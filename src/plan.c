@@ -61,21 +61,23 @@ double plan_free_share(const plan *p, const pattern *step, const int32_t from,
 }
 
 void design_apply(const design *d, const double *coefficients, double *slots) {
-  for (int32_t s = 0; s < d->n_slots; s++) {
-    double sum = d->slot_offset[s];
-    for (int32_t k = d->term_start[s]; k < d->term_start[s + 1]; k++) {
-      sum += d->term_value[k] * coefficients[d->term_column[k]];
+  const design own = *d; /* a copy that stays in registers */
+  for (ptrdiff_t s = 0, k = 0; s < own.n_slots; s++) {
+    double sum = own.slot_offset[s];
+    for (; k < own.term_start[s + 1]; k++) {
+      sum += own.term_value[k] * coefficients[own.term_column[k]];
     }
     slots[s] = sum;
   }
 }
 
 void design_transpose(const design *d, const double *slot_gradient, double *gradient) {
-  memset(gradient, 0, (size_t)d->n_coefficients * sizeof(double));
-  for (int32_t s = 0; s < d->n_slots; s++) {
+  const design own = *d;
+  memset(gradient, 0, (size_t)own.n_coefficients * sizeof(double));
+  for (ptrdiff_t s = 0, k = 0; s < own.n_slots; s++) {
     const double g = slot_gradient[s];
-    for (int32_t k = d->term_start[s]; k < d->term_start[s + 1]; k++) {
-      gradient[d->term_column[k]] += d->term_value[k] * g;
+    for (; k < own.term_start[s + 1]; k++) {
+      gradient[own.term_column[k]] += own.term_value[k] * g;
     }
   }
 }

@@ -17,11 +17,6 @@ density *density_new(const posterior *target, const int32_t threads) {
   return d;
 }
 
-/* Whether the coordinate is the coefficient, and the logit of the probability. */
-static bool is_plain(const beta_priors *beta, const int32_t k) {
-  return beta->link[k] == LINK_LOGIT && beta->lower[k] == 0 && beta->upper[k] == 1;
-}
-
 /* A probability and what it leaves of its share, each free of cancellation. */
 typedef struct {
   double own, rest, slope;
@@ -44,7 +39,7 @@ static void forward_beta(const density *d, const double *theta) {
   loops->exp(beta->n, d->odds);
   for (int32_t k = 0; k < beta->n; k++) {
     d->logs[k] = 1 + d->odds[k];
-    if (is_plain(beta, k)) {
+    if (beta->plain[k]) {
       continue;
     }
     const portion p = portion_at(beta, k, d->odds[k]);
@@ -78,7 +73,7 @@ static double reverse_beta(const density *d, const double *theta, double *gradie
     const double b = beta->b[k];
     /* Past the limit of exp(), the log of 1 + odds goes on rising with the coordinate. */
     const double log_total = theta[i] > EXP_LIMIT ? theta[i] : d->logs[k];
-    if (is_plain(beta, k)) {
+    if (beta->plain[k]) {
       sum += a * theta[i] - (a + b) * log_total;
       gradient[i] += a - (a + b) * place;
       continue;

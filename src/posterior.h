@@ -28,6 +28,7 @@ typedef struct {
   int32_t n;
   const int32_t *at, *link;
   const double *a, *b, *lower, *upper, *share;
+  const bool *plain; /* the coordinate is the coefficient, and the logit of the probability */
 } beta_priors;
 
 /* Multinomial logits whose probabilities are uniform. With an anchor, that one probability is

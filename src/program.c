@@ -1,5 +1,7 @@
 #include "program.h"
 
+#include <stdlib.h>
+
 scheduler scheduler_new(const graph *g) {
   return (scheduler){.g = g, .position = ALLOC(int32_t, g->n), .visit = ALLOC(int32_t, g->n)};
 }
@@ -58,6 +60,34 @@ static int32_t collect(scheduler *s, const int_list *results, const bool persona
   return highest;
 }
 
+static int compare_pairs(const void *x, const void *y) {
+  const int32_t *a = x;
+  const int32_t *b = y;
+  return a[0] != b[0] ? a[0] - b[0] : a[1] - b[1];
+}
+
+/* Puts the products that were found in the order of their matrices, since the kernels take those
+ * of one matrix together. */
+static void sort_products(const scheduler *s) {
+  int_list pairs = {0}; /* (matrix, product) */
+  for (int32_t k = 0; k < s->found.n; k++) {
+    const node *n = s->g->node + s->found.item[k];
+    if (n->op == OP_PRODUCT) {
+      list_add(&pairs, n->b);
+      list_add(&pairs, s->found.item[k]);
+    }
+  }
+  if (pairs.n > 0) {
+    qsort(pairs.item, (size_t)pairs.n / 2, 2 * sizeof(int32_t), compare_pairs);
+  }
+  for (int32_t k = 0, next = 0; next < pairs.n; k++) {
+    if (s->g->node[s->found.item[k]].op == OP_PRODUCT) {
+      s->found.item[k] = pairs.item[next + 1];
+      next += 2;
+    }
+  }
+}
+
 /* The positions that a node takes. A part lies within its product. */
 static int32_t size_of(const graph *g, const node *n, const operation op) {
   if (op < OP_JOIN || op == OP_DOT) {
@@ -68,18 +98,24 @@ static int32_t size_of(const graph *g, const node *n, const operation op) {
 
 /* Turns the size of each rank into its first position. Vectors are aligned. */
 static void list_runs(program *made, int32_t *start, const int32_t n_ranks) {
+  int32_t most_runs = 0;
   for (int32_t r = OP_MULTIPLY; r < n_ranks; r++) {
-    made->n_runs += start[r] > 0;
+    most_runs += start[r] > 0;
   }
-  run *runs = ALLOC(run, made->n_runs);
+  run *runs = ALLOC(run, most_runs);
   made->runs = runs;
   for (int32_t r = 0; r < n_ranks; r++) {
     const operation op = (operation)(r % N_OPS);
     const int32_t size = start[r];
     start[r] = size > 0 && (op == OP_JOIN || op == OP_PRODUCT) ? padded(made->n) : made->n;
     made->n = start[r] + size;
-    if (r >= OP_MULTIPLY && size > 0) {
-      *runs++ = (run){.op = op, .from = start[r], .to = made->n};
+    if (r < OP_MULTIPLY || size == 0) {
+      continue;
+    }
+    if (op <= OP_FUSED && made->n_runs > 0 && runs[made->n_runs - 1].op == op) {
+      runs[made->n_runs - 1].to = made->n;
+    } else {
+      runs[made->n_runs++] = (run){.op = op, .from = start[r], .to = made->n};
     }
   }
   for (int32_t op = 0; op <= OP_MULTIPLY; op++) {
@@ -100,6 +136,9 @@ static void set_operands(const scheduler *s, const node *n, operands *out) {
 program program_new(scheduler *s, const int_list *results, const bool personal) {
   const node *nodes = s->g->node;
   const int32_t n_ranks = collect(s, results, personal) + 1;
+  if (s->g->n_rows > 0) {
+    sort_products(s);
+  }
   const int_list found = s->found;
   program made = {.n_rows = s->g->n_rows};
   int32_t *start = ALLOC(int32_t, n_ranks);

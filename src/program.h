@@ -1,5 +1,6 @@
 /* The part of a graph that some results need, in the order it runs: inputs by kind, then
- * operations in runs of one kind whose members do not depend on each other. */
+ * operations in runs of one kind. Only sums and products of numbers may need others of their run.
+ */
 #ifndef MULTIEVENT_PROGRAM_H
 #define MULTIEVENT_PROGRAM_H
 

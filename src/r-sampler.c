@@ -27,14 +27,20 @@ static student_priors read_student(SEXP list, const int32_t n_fixed) {
 
 static beta_priors read_beta(SEXP list, const int32_t n_fixed) {
   const size_t n = (size_t)field_length(list, "at");
-  return (beta_priors){.n = (int32_t)n,
-                       .at = field_integers(list, "at", n, 0, n_fixed - 1),
-                       .link = field_integers(list, "link", n, 0, N_LINKS - 1),
-                       .a = field_doubles(list, "a", n),
-                       .b = field_doubles(list, "b", n),
-                       .lower = field_doubles(list, "lower", n),
-                       .upper = field_doubles(list, "upper", n),
-                       .share = field_doubles(list, "share", n)};
+  bool *plain = ALLOC(bool, n);
+  const beta_priors beta = {.n = (int32_t)n,
+                            .at = field_integers(list, "at", n, 0, n_fixed - 1),
+                            .link = field_integers(list, "link", n, 0, N_LINKS - 1),
+                            .a = field_doubles(list, "a", n),
+                            .b = field_doubles(list, "b", n),
+                            .lower = field_doubles(list, "lower", n),
+                            .upper = field_doubles(list, "upper", n),
+                            .share = field_doubles(list, "share", n),
+                            .plain = plain};
+  for (size_t k = 0; k < n; k++) {
+    plain[k] = beta.link[k] == LINK_LOGIT && beta.lower[k] == 0 && beta.upper[k] == 1;
+  }
+  return beta;
 }
 
 static simplex_priors read_simplex(SEXP list, const int32_t n_fixed) {
