@@ -90,9 +90,9 @@ INLINE void times_matrix(const int32_t count, const int32_t n, const double *x, 
 INLINE int32_t gather_products(const program *code, const int32_t from, const int32_t to,
                                const double *v, double *x) {
   const int32_t width = padded(code->n_rows);
-  const int32_t matrix = code->operand[from].b;
+  const int32_t rows = code->operand[from].b;
   int32_t count = 0;
-  for (int32_t i = from; i < to && count < AT_ONCE && code->operand[i].b == matrix; i += width) {
+  for (int32_t i = from; i < to && count < AT_ONCE && code->operand[i].b == rows; i += width) {
     multiply_arrays(width, v + code->operand[i].a, v + code->operand[i].c,
                     x + at(count++, width, 0));
   }
@@ -114,7 +114,7 @@ TARGET static void reverse_products(const program *code, const run r, const doub
   vec scratch[AT_ONCE * MAX_STATES / WIDTH];
   double *x = (double *)(void *)scratch;
   for (int32_t i = r.from; i < r.to;) {
-    const int32_t matrix = code->operand[i].b;
+    const int32_t rows = code->operand[i].b;
     const int32_t count = gather_products(code, i, r.to, v, x);
     add_product((product){.n_rows = n,
                           .depth = count,
@@ -123,8 +123,8 @@ TARGET static void reverse_products(const program *code, const run r, const doub
                           .b = d + i,
                           .down = 1,
                           .across = width},
-                d + matrix);
-    times_matrix(count, n, d + i, v + at(n, width, matrix), x);
+                d + rows);
+    times_matrix(count, n, d + i, v + at(n, width, rows), x);
     for (int32_t k = 0; k < count; k++, i += width) {
       const operands o = code->operand[i];
       for (int32_t j = 0; j < n; j += WIDTH) {

@@ -33,7 +33,8 @@ test_that("dense products give the forward algorithm, at every width and over lo
     events[31:40, 11:30] <- 0
     states <- sprintf("s%02d", seq_len(n))
     model <- model_multistate(
-      phi ~ state, p ~ state + Time, psi ~ state, pi ~ 1, delta ~ 1, states = states, uncertain = TRUE
+      phi ~ state + I(Time > 9), p ~ state + Time, psi ~ state, pi ~ 1, delta ~ 1,
+      states = states, uncertain = TRUE
     )
     plan <- make_plan(model, as_histories(events))
     x <- stats::setNames(rnorm(length(coefficient_names(plan)), 0, 0.3), coefficient_names(plan))
@@ -42,8 +43,10 @@ test_that("dense products give the forward algorithm, at every width and over lo
     }
     odds <- matrix(exp(by_state("psi")), n, n)
     diag(odds) <- 1
-    phi <- plogis(by_state("phi"))
-    moves <- rbind(cbind(phi * odds / rowSums(odds), 1 - phi), c(numeric(n), 1))
+    moves <- function(t) {
+      phi <- plogis(by_state("phi") + x[["phi[I(Time > 9)TRUE]"]] * (t - 1 > 9))
+      rbind(cbind(phi * odds / rowSums(odds), 1 - phi), c(numeric(n), 1))
+    }
     delta <- plogis(x[["delta[(Intercept)]"]])
     shares <- proportions(c(rep(exp(x[["pi[(Intercept)]"]]), n - 1), 1))
     shows <- function(t) {
@@ -51,7 +54,7 @@ test_that("dense products give the forward algorithm, at every width and over lo
       rbind(cbind(1 - p, diag(p * delta), p * (1 - delta)), c(1, numeric(n + 1)))
     }
     start <- function(event) c(shares * if (event > n) 1 - delta else delta * (seq_len(n) == event), 0)
-    expect_pooled(plan, x, apply(events, 1, forward_loglik, start, function(t) moves, shows))
+    expect_pooled(plan, x, apply(events, 1, forward_loglik, start, moves, shows))
   }
 })
 
