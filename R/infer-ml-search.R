@@ -3,7 +3,8 @@
 # Two things stop a start short of it. On the scale of a link the likelihood is flat near a probability
 # of 0 or 1, so a value that strays there early stays there, even when the data later want it back. And
 # mixtures have many true peaks, which differ in a few values. So the best ends are searched from again:
-# with their extreme values brought back inside, and with a few values shaken.
+# with their extreme values brought back inside, and with a few values shaken. If all starts agree on one
+# end that has no extreme value, there is nothing to search for.
 
 # The search ends after this many rounds without a gain, or at the latest after `most_rounds`.
 idle_rounds <- 3L
@@ -15,14 +16,19 @@ most_rounds <- 20L
 search_optimum <- function(plan, space, points, threads, max_iterations) {
   run <- maximise(plan, space, points, threads, max_iterations)
   if (max(run$loglik) == -Inf) refuse_starts("Give valid coefficients as `starts`, or use the logit link.")
-  before <- run$points[, which.max(run$loglik)]
+  first_best <- which.max(run$loglik)
+  before <- run$points[, first_best]
   run <- mark_false_peaks(plan, space, run, threads)
   false <- search_outcomes[run$status + 1L] == "false peak"
   if (any(run$loglik[!false] > -Inf)) run$loglik[false] <- -Inf
+  ends <- distinct_ends(run)
+  if (identical(ends, first_best) && !has_extremes(plan, space$basis %*% before)) {
+    return(run)
+  }
   search <- function(run, parents, shaken) {
     search_again(plan, space, run, parents, shaken, threads, max_iterations)
   }
-  run <- search(run, utils::head(distinct_ends(run), 5L), shaken = FALSE)
+  run <- search(run, utils::head(ends, 5L), shaken = FALSE)
   idle <- 0L
   for (round in seq_len(most_rounds)) {
     ends <- distinct_ends(run)
