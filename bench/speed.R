@@ -37,6 +37,10 @@ install_temporarily()
 library(multievent)
 
 print_hardware()
-targets <- do.call(rbind, lapply(sections, function(section) section$run()))
+targets <- do.call(rbind, lapply(names(sections), function(name) {
+  seconds <- system.time(found <- sections[[name]]$run())[["elapsed"]]
+  cat("\nThe section `", name, "` took ", round(seconds), " s.\n", sep = "")
+  found
+}))
 if (!is.null(targets)) print_table("Targets", targets)
 quit(status = as.integer(any(targets$verdict == "MISSED")))

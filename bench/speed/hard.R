@@ -60,10 +60,17 @@ bench_sites <- function() {
 #' @param data List from `simulate_telemetry()`.
 #' @return List: `seconds`, the smallest bulk `ess`, and each coefficient's `mean` with its `mcse`.
 run_telemetry <- function(data) {
-  run <- time_processor(fit_mcmc(hard$telemetry_model(), do.call(as_histories, data), threads = 1L))
+  # The release has other default priors, and so would reach another posterior.
+  priors <- list(m_any = prior_normal(0, 10), p = prior_uniform())
+  run <- time_processor(
+    fit_mcmc(hard$telemetry_model(), do.call(as_histories, data), priors = priors, threads = 1L)
+  )
   draws <- posterior::as_draws_array(coda::mcmc.list(lapply(run$value, coda::mcmc)))
   summary <- lapply(posterior::summarise_draws(draws, "mean", "mcse_mean", "ess_bulk")[-1L], as.numeric)
-  list(seconds = run$seconds, ess = min(summary$ess_bulk), mean = summary$mean, mcse = summary$mcse_mean)
+  list(
+    seconds = run$seconds, ess = min(summary$ess_bulk),
+    mean = stats::setNames(summary$mean, posterior::variables(draws)), mcse = summary$mcse_mean
+  )
 }
 
 #' @return Data frame of targets.
