@@ -147,7 +147,8 @@ set_times <- function(data, times, labels, unit = NULL) {
 typical_interval <- function(times) {
   intervals <- open_intervals(times)
   middle <- (length(intervals) + 1L) %/% 2L
-  if (middle == 0L) 1 else sort.int(intervals, partial = middle)[[middle]]
+  if (any(intervals != intervals[1L])) intervals <- sort.int(intervals, partial = middle)
+  if (middle == 0L) 1 else intervals[[middle]]
 }
 
 #' The lengths of the intervals in which time passes, which those within a closed session are not

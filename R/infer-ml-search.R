@@ -48,8 +48,11 @@ search_optimum <- function(plan, space, points, threads, max_iterations) {
 #' @noRd
 distinct_ends <- function(run) {
   ended <- which(search_outcomes[run$status + 1L] == "converged")
+  if (length(ended) < 2L) {
+    return(ended)
+  }
   ended <- ended[order(-run$loglik[ended])]
-  ended[c(TRUE, -2 * diff(run$loglik[ended]) > same_deviance)[seq_along(ended)]]
+  ended[c(TRUE, -2 * diff(run$loglik[ended]) > same_deviance)]
 }
 
 #' Tell the ends at which Laplace's approximation has failed

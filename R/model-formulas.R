@@ -141,7 +141,7 @@ check_formula_parameters <- function(given, parameters) {
   }
   taken <- character()
   for (spec in given$formulas) {
-    unknown <- setdiff(spec$parameters, parameters)
+    unknown <- spec$parameters[!spec$parameters %in% parameters]
     if (length(unknown) > 0L) refuse(unknown, format_formula(spec))
     if (any(spec$parameters %in% taken)) {
       abort("formula", "There are two formulas for ", listed(intersect(spec$parameters, taken)), ".")

@@ -16,7 +16,8 @@ model_layout <- function(model) {
 #' @noRd
 build_layout <- function(model) {
   patterns <- model$patterns[stage_names]
-  layout <- state_roles(steps_support(patterns$transition), steps_support(patterns$event), model)
+  support <- lapply(patterns$transition, pattern_support)
+  layout <- state_roles(Reduce(`%*%`, support) > 0, steps_support(patterns$event), model)
   if (model$given == "state") {
     patterns[[1L]] <- list(matrix(ifelse(layout$gone, "-", "1"), 1L, dimnames = list("new", model$states)))
   }
@@ -24,7 +25,7 @@ build_layout <- function(model) {
   free <- pattern_parameters(flat$text)
   layout$cells <- layout_cells(flat, free, model)
   layout$rows <- layout_rows(flat, free, model)
-  layout$rows <- c(layout$rows, rate_rows(flat, lapply(patterns$transition, pattern_support), layout, model))
+  layout$rows <- c(layout$rows, rate_rows(flat, support, layout, model))
   layout$terms <- lapply(model$formulas, formula_terms)
   code <- rep.int(-1L, length(free))
   code[flat$text == "*"] <- -2L

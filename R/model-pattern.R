@@ -1,7 +1,7 @@
 # Patterns: reading them, checking them and labelling their rows and columns.
 
 name_syntax <- "^[A-Za-z][A-Za-z0-9_.]*$"
-cell_syntax <- paste0(name_syntax, "|^[-*]$|^([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$")
+cell_syntax <- paste0(name_syntax, "|^([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$")
 name_initials <- c(letters, LETTERS)
 
 #' Read the steps of one stage
@@ -92,8 +92,8 @@ steps_support <- function(steps) Reduce(`%*%`, lapply(steps, pattern_support)) >
 #' @inheritParams read_pattern
 #' @noRd
 check_pattern_cells <- function(x, place) {
-  cells <- unique.default(x)
-  known <- x %in% cells[grepl(cell_syntax, cells, perl = TRUE)]
+  known <- x == "-" | x == "*"
+  if (!all(known)) known[!known] <- grepl(cell_syntax, x[!known], perl = TRUE)
   if (!all(known)) {
     cell <- arrayInd(which.min(known), dim(x))
     abort(

@@ -21,6 +21,7 @@ sections <- list(
   occasions = list(run = bench_occasions),
   states = list(run = bench_states),
   marked = list(run = bench_marked, needs = c("marked", "RcppEigen")),
+  release = list(run = bench_release),
   sites = list(run = bench_sites),
   telemetry = list(run = bench_telemetry, needs = "posterior"),
   bootstrap = list(run = bench_bootstrap),

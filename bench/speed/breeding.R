@@ -6,6 +6,12 @@ large_workload <- function() peers$simulate_breeding(1e5, 30L)
 #' @return List: the events `y` and the covariate `x` of 10,000 simulated animals.
 covariate_workload <- function() peers$simulate_breeding(1e4, 20L, covariate = TRUE)
 
+#' @return List: the events `y` of the titis.
+titi_workload <- function() {
+  y <- utils::read.csv2(shared_path("data", "titis_with_uncertainty.csv"), FALSE, fileEncoding = "UTF-8-BOM")
+  list(y = unname(as.matrix(y)))
+}
+
 #' @param data List: events `y` and, or `NULL`, a covariate `x`.
 #' @param by_time Flag: do survival and detection vary by occasion?
 #' @param ... Arguments of `fit_ml()`.
@@ -61,7 +67,6 @@ bench_covariate <- function() {
 
 #' @return Data frame of targets.
 bench_titi <- function() {
-  y <- utils::read.csv2(shared_path("data", "titis_with_uncertainty.csv"), FALSE, fileEncoding = "UTF-8-BOM")
-  race <- race_tmb("Titis with uncertain states", list(y = unname(as.matrix(y))), by_time = FALSE)
+  race <- race_tmb("Titis with uncertain states", titi_workload(), by_time = FALSE)
   target("titi: times as fast as TMB", race$ratio, 1, 2)
 }

@@ -11,7 +11,8 @@ shared_path <- function(...) {
 peers <- new.env()
 sys.source(shared_path("peers", "peers.R"), peers, chdir = TRUE)
 parts <- c(
-  "measure", "report", "breeding", "boar", "threads", "growth", "states", "marked", "hard", "kernels"
+  "measure", "report", "breeding", "boar", "threads", "growth", "states", "marked", "hard", "kernels",
+  "release"
 )
 for (part in parts) {
   source(file.path("bench", "speed", paste0(part, ".R")))

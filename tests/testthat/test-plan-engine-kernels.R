@@ -41,5 +41,5 @@ test_that("engine_info() tells the kernel and the threads that the options lead 
   info <- engine_info()
   expect_equal(info$kernel, kernel_names[[.Call(C_kernel_math, list(kernel = 2L, x = 1))$kernel + 1L]])
   expect_equal(info$threads, info$most_threads)
-  expect_lte(info$most_threads, parallel::detectCores())
+  if (!is.na(parallel::detectCores())) expect_lte(info$most_threads, parallel::detectCores())
 })

@@ -28,7 +28,9 @@ test_that("dplyr's verbs do what the package's own do, and keep the study", {
 
 test_that("no verb changes the counts or the ages unasked", {
   expect_refused(dplyr::mutate(birds, dplyr::across(c(freq, mass), sqrt)), "data", "`freq`")
-  expect_refused(dplyr::left_join(birds, data.frame(sex = "M", k = 1:2), by = "sex"), "data", "animal `b`")
+  # Newer versions of dplyr also warn of such a join.
+  twice <- data.frame(sex = "M", k = 1:2)
+  expect_refused(suppressWarnings(dplyr::left_join(birds, twice, by = "sex")), "data", "animal `b`")
   expect_refused(dplyr::left_join(birds, data.frame(id = "a", age = 4), by = "id"), "data", "`age`")
   expect_refused(dplyr::mutate(birds, time = 1), "data", "`time`")
   expect_refused(dplyr::filter(birds, mass > 99), "data", "No record")
