@@ -34,7 +34,8 @@
 #' quadrature against a finer one, and refines it until the deviance is right to about 0.001 (0.05 for MCMC).
 #' Any factor in which each animal has its own level, such as a ring number, counts as `animal`. [fit_ml()]
 #' takes up to three effects for each animal, and not under the log or identity link. [fit_mcmc()] integrates
-#' up to two, and otherwise samples them all, which is slower.
+#' up to two, and otherwise samples them all, which is slower. Where the data put no upper limit on the
+#' standard deviation, the likelihood intervals of other values are approximate, and can take seconds.
 #'
 #' **Shared levels**, such as years and sites, are integrated out by Laplace's approximation in [fit_ml()]: up
 #' to 400 levels, and any number of one factor that animals belong to, such as nests. It is very good where a

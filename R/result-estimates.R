@@ -28,7 +28,7 @@
 #' |---|---|
 #' | `estimated` | The data determine it |
 #' | `fixed` | The model fixes it |
-#' | `boundary` | At 0 or 1, or held by a row that is full |
+#' | `boundary` | At 0 or 1, or held there by others, as in a row that is full |
 #' | `not identifiable` | Other values fit as well, so **this one is arbitrary**; see [identifiability()] |
 #'
 #' @param fit,object A fit, from [fit_ml()] or [fit_mcmc()].

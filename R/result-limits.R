@@ -1,5 +1,6 @@
 # Intervals on and near the boundary, where those of the delta method fail. They come from the
-# likelihood, by a quick search in C that starts at the estimates.
+# likelihood, by a quick search in C that starts at the estimates; or by the slower walk of result-profile.R,
+# where that search does not settle.
 
 #' Replace the intervals of the estimates that are on or near the boundary
 #'

@@ -82,7 +82,7 @@ deviation below 0.2 for a probability, or below 1 on the scale of the link.
    Status \tab Meaning \cr
    \code{estimated} \tab The data determine it \cr
    \code{fixed} \tab The model fixes it \cr
-   \code{boundary} \tab At 0 or 1, or held by a row that is full \cr
+   \code{boundary} \tab At 0 or 1, or held there by others, as in a row that is full \cr
    \verb{not identifiable} \tab Other values fit as well, so \strong{this one is arbitrary}; see \code{\link[=identifiability]{identifiability()}} \cr
 }
 }

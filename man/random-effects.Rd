@@ -58,7 +58,8 @@ too.
 quadrature against a finer one, and refines it until the deviance is right to about 0.001 (0.05 for MCMC).
 Any factor in which each animal has its own level, such as a ring number, counts as \code{animal}. \code{\link[=fit_ml]{fit_ml()}}
 takes up to three effects for each animal, and not under the log or identity link. \code{\link[=fit_mcmc]{fit_mcmc()}} integrates
-up to two, and otherwise samples them all, which is slower.
+up to two, and otherwise samples them all, which is slower. Where the data put no upper limit on the
+standard deviation, the likelihood intervals of other values are approximate, and can take seconds.
 
 \strong{Shared levels}, such as years and sites, are integrated out by Laplace's approximation in \code{\link[=fit_ml]{fit_ml()}}: up
 to 400 levels, and any number of one factor that animals belong to, such as nests. It is very good where a

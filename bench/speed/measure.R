@@ -27,7 +27,8 @@ time_ml <- function(call) {
 #' Repeat a timed run: once if it takes over 20 s, else at least three times and for two seconds
 #' @param run Function that returns a list with `seconds`.
 #' @param ... Its arguments.
-#' @return The first run's list, with the median `seconds`, `runs`, and `peak_mb` after that first run.
+#' @return The first run's list, with the median `seconds`, the `least`, the `runs`, and `peak_mb` after that
+#'   first run.
 repeat_run <- function(run, ...) {
   start <- Sys.time()
   spent <- function() as.numeric(Sys.time() - start, units = "secs")
@@ -38,7 +39,9 @@ repeat_run <- function(run, ...) {
   while (!slow && (length(seconds) < 3L || spent() < 2)) {
     seconds <- c(seconds, run(...)$seconds)
   }
-  utils::modifyList(result, list(seconds = stats::median(seconds), runs = length(seconds)))
+  utils::modifyList(
+    result, list(seconds = stats::median(seconds), least = min(seconds), runs = length(seconds))
+  )
 }
 
 #' `repeat_run()` in a new R process, whose peak memory is then that of R, the data and one run

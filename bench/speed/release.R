@@ -3,6 +3,9 @@
 #' @return Named list of runs, each a function and its arguments.
 usual_workloads <- function() {
   breeding <- function(data, by_time = TRUE) list(run_breeding, data, by_time, starts = 1L, threads = 1L)
+  boar <- function(threads) {
+    list(function(y, threads) time_call(fit_boar(y, threads))["seconds"], boar_workload(), threads)
+  }
   list(
     "100,000 animals" = breeding(large_workload()),
     "a covariate each" = breeding(covariate_workload()),
@@ -15,15 +18,16 @@ usual_workloads <- function() {
     "200 occasions" = list(function(y) {
       time_ml(fit_ml(model_cjs(), as_histories(y), starts = 1L, threads = 1L))
     }, simulate_long_study(5000L, 200L)),
-    boar = list(function(y) time_call(fit_boar(y))["seconds"], boar_workload())
+    boar = boar(1L),
+    "boar, two threads" = boar(2L)
   )
 }
 
-#' The two builds take turns, and each keeps its best of three, so that a busy moment favours neither
+#' The two builds take turns, and each keeps its quickest run, so that a busy moment favours neither
 #' @return `NULL`: this section has no target.
 bench_release <- function() {
   seconds <- t(vapply(usual_workloads(), function(run) {
-    timed <- function(library) do.call(measure, c(run, list(library = library)), quote = TRUE)$seconds
+    timed <- function(library) do.call(measure, c(run, list(library = library)), quote = TRUE)$least
     apply(replicate(3L, c(now = timed(NULL), release = timed(release_library()))), 1L, min)
   }, c(now = 0, release = 0)))
   print_table("Beside the release", data.frame(
