@@ -148,7 +148,7 @@ as_histories <- function(x, freq = NULL, animals = NULL, occasions = NULL, times
 #' @noRd
 needs_reading <- function(x, described) {
   if (is.matrix(x) && is.numeric(x) && nrow(x) >= rows_to_judge && !described) {
-    return(!0 %in% x[, 1L] && isTRUE(x[which.min(x)] > 0) && (anyNA(x) || max(x) > min(x)))
+    return(isTRUE(x[which.min(x)] > 0) && (anyNA(x) || max(x) > min(x)))
   }
   !inherits(x, "histories") && (described || is.list(x))
 }
