@@ -176,8 +176,7 @@ result_note <- function(result) {
   if (inherits(result, "condition")) {
     return(paste("failed:", conditionMessage(result)))
   }
-  best <- result$starts$deviance < -2 * result$loglik + same_deviance
-  lone <- length(best) > 1L && sum(best) == 1L
+  lone <- nrow(result$starts) > 1L && count_best_starts(result) == 1L
   if (!result$converged) "did not converge" else if (lone) "only one start reached this deviance" else ""
 }
 

@@ -84,9 +84,10 @@ record_counts <- function(fit, expected = TRUE) {
 #' @param model A model.
 #' @noRd
 check_covariates_outlast <- function(data, model) {
-  for (name in intersect(model_symbols(model), names(data$varying))) {
+  used <- intersect(model_symbols(model), names(data$varying))
+  fates <- if (length(used) > 0L) record_fates(data, deadly_events(model, data))
+  for (name in used) {
     values <- data$varying[[name]]
-    fates <- record_fates(data, deadly_events(model, data))
     after_end <- (fates$died | data$removed) & col(values) >= fates$checked & col(values) < length(data$times)
     known_for_others <- (colSums(!is.na(values)) > 0L)[col(values)]
     if (!has_many_values(c(values)) && any(is.na(values) & after_end & known_for_others)) {

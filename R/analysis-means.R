@@ -62,8 +62,8 @@ mean_estimates <- function(fit, parameter = NULL, time = NULL, newdata = NULL, l
 #' @noRd
 distinct_groups <- function(columns, plan) {
   made <- names(columns) %in% made_columns(list(plan))
-  n_groups <- function(some) max(group_ids(some, max(lengths(columns), 1L)))
-  splits <- vapply(columns, function(x) n_groups(c(columns[!made], list(x))), 0L) > n_groups(columns[!made])
+  plain <- columns[!made]
+  splits <- vapply(columns, function(x) count_distinct(c(plain, list(x))), 0L) > count_distinct(plain)
   if (all(made)) covariate_frame(list(), 1L) else unique(new_frame(columns[!made | !splits]))
 }
 
@@ -101,8 +101,7 @@ summarise_mean <- function(fit, name, group, occasions, geometric, level, method
 #' @noRd
 occasion_weights <- function(plan, name, occasions) {
   model <- plan_model(plan)
-  rule <- model$derived[[name]]
-  parameter <- rule$rest %||% rule$growth[1L] %||% name
+  parameter <- source_parameters(model, name)[[1L]]
   if (parameter %in% rate_parameters(model)) {
     data <- plan_data(plan)
     looks_back <- model$reversed || isTRUE(model$shifts[parameter] == 1L)

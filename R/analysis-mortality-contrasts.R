@@ -83,9 +83,11 @@ contrast_terms <- function(fit, parameter, newdata, average, scale) {
   plan <- fit_plan(fit)
   newdata <- check_newdata(newdata)
   parts <- lapply(check_quantity_names(parameter, plan), function(name) {
-    quantity <- if (average) mean_over_years(
-      yearly_series(plan, name)
-    ) else plan_quantity(plan, name, newdata)
+    quantity <- if (average) {
+      mean_over_years(yearly_series(plan, name))
+    } else {
+      plan_quantity(plan, name, newdata)
+    }
     found <- summarise_quantity(fit, quantity, method = "delta")
     scaled <- rescale_estimates(found$estimate, quantity$gradient(fit_point(fit)), scale, quantity$scale)
     scaled$slopes[found$status != "estimated", ] <- 0
@@ -120,7 +122,7 @@ mean_over_years <- function(series) {
 #' @return Character vector.
 #' @noRd
 estimate_labels <- function(name, table, n) {
-  table <- table[!grepl("(", names(table), fixed = TRUE)]
+  table <- table[!is_term(names(table))]
   words <- if (identical(names(table), "group")) table else Map(series_label, names(table), table)
   if (identical(table, list(group = "all"))) words <- NULL
   do.call(paste, c(list(rep.int(name, n)), unname(words), sep = ", "))

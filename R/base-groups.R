@@ -108,3 +108,9 @@ true_column <- function(flags, side) max.col(flags & !is.na(flags), side)
 #' @return Double vector: the weight in each of the `n` bins.
 #' @noRd
 weighted_tally <- function(bin, weights, n) c(rowsum(c(weights, double(n + 1L)), c(bin, 0:n)))[-1L]
+
+#' Count the distinct rows of some columns
+#' @inheritParams varying
+#' @return Integer, at least 1.
+#' @noRd
+count_distinct <- function(columns) max(1L, group_ids(columns, max(0L, lengths(columns))))

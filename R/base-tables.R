@@ -75,3 +75,9 @@ covariate_frame <- function(columns, n) {
   )
   columns
 }
+
+#' Which columns hold terms such as `I(Age > 0)`, and not plain variables?
+#' @param names Character vector.
+#' @return Logical vector.
+#' @noRd
+is_term <- function(names) grepl("(", names, fixed = TRUE)

@@ -65,7 +65,7 @@ distinct_ends <- function(run) {
 #' @noRd
 mark_false_peaks <- function(plan, space, run, threads) {
   ended <- which(run$loglik > -Inf)
-  if (has_shared_levels(plan) && length(ended) > 0L && !any(vapply(plan_model(plan)$links, has_walls, NA))) {
+  if (has_shared_levels(plan) && length(ended) > 0L && !any(has_walls(plan_model(plan)$links))) {
     found <- plan_loglik(plan, space$basis %*% run$points[, ended, drop = FALSE], threads)
     steep <- colSums(abs(crossprod(space$basis, found$gradient))) > 1
     false <- search_outcomes[run$status[ended] + 1L] == "converged" &

@@ -136,6 +136,12 @@ new_ml_fit <- function(plan, space, run, given, threads) {
   fit
 }
 
+#' Count the starts that reached a fit's optimum
+#' @param fit An ML fit.
+#' @return Integer.
+#' @noRd
+count_best_starts <- function(fit) sum(fit$starts$deviance < -2 * fit$loglik + same_deviance)
+
 #' The likelihood and its curvature at one point
 #' @inheritParams maximise
 #' @return As `maximise()`.

@@ -58,9 +58,8 @@ timed_rows <- function(model, layout) {
     decides <- onward %*% sure > 0 & onward %*% !(sure | gone) == 0
     step <- model$patterns$transition[[k]]
     alike <- group_ids(list(state_in_formulas(rownames(step), model), step), nrow(step))
-    rowSums(support[[k]]) > 1L & met & rowSums(
-      support[[k]] %*% decides > 0
-    ) < 2L & tabulate(alike)[alike] == 1L
+    has_twin <- tabulate(alike)[alike] > 1L
+    rowSums(support[[k]]) > 1L & met & rowSums(support[[k]] %*% decides > 0) < 2L & !has_twin
   }))
 }
 

@@ -48,7 +48,7 @@ made_columns <- function(plans) {
 #' @return A plan.
 #' @noRd
 envelope_plan <- function(plans, name) {
-  parameters <- source_parameters(plans[[1L]], name)
+  parameters <- source_parameters(plans[[1L]]$model, name)
   symbols <- lapply(parameters, function(parameter) {
     used <- lapply(plans, function(plan) symbols_of(row_variables(plan, parameter_cells(plan, parameter))))
     setdiff(unlist(used), "parameter")

@@ -124,7 +124,7 @@ predictor_members <- function(plan, k) {
         block = b, place = place, x = unname(effect$x[, block$term[[place]]]),
         features = effect$features[[block$term[[place]]]], column = block$columns[level, place],
         by_record = identical(predictor$variables[[paste("|", block$group)]]$kind, "effect"),
-        own = !is.null(block$own)
+        own = is_own_block(block)
       )
     })
   }))

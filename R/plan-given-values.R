@@ -188,7 +188,7 @@ in_row_order <- function(values, table, parameter) {
 #' @return Character vector: the name of each row, such as `"F:1990"`.
 #' @noRd
 row_names <- function(table) {
-  do.call(paste, c(unname(table[!grepl("(", names(table), fixed = TRUE)]), sep = ":"))
+  do.call(paste, c(unname(table[!is_term(names(table))]), sep = ":"))
 }
 
 #' @param predictor One of the plan's.

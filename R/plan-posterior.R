@@ -92,7 +92,7 @@ engine_priors <- function(plan, chosen) {
 engine_block <- function(block, prior) {
   m <- length(block$members)
   wishart <- prior$family == "inv_wishart"
-  sampled <- is.null(block$own)
+  sampled <- !is_own_block(block)
   list(
     n_members = m, n_levels = sampled * length(block$levels), factor_at = block$at[[1L]] - 1L,
     effects_at = sampled * (block$columns[[1L]] - 1L), freedom = if (wishart) prior$df else 0,

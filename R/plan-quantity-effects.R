@@ -55,7 +55,7 @@ animal_labels <- function(block, inputs) {
 #' @inheritParams plan_quantity
 #' @return Integer vector: the cells of the parameters that the quantity is made of.
 #' @noRd
-quantity_cells <- function(plan, name) parameter_cells(plan, source_parameters(plan, name))
+quantity_cells <- function(plan, name) parameter_cells(plan, source_parameters(plan$model, name))
 
 #' @inheritParams plan_quantity
 #' @return Character vector: the symbols of the groups of its random effects.
@@ -63,8 +63,7 @@ quantity_cells <- function(plan, name) parameter_cells(plan, source_parameters(p
 quantity_groups <- function(plan, name) {
   rows <- plan$layout$cells$row
   bears <- function(predictor) any(rows[predictor$cells] %in% rows[quantity_cells(plan, name)])
-  effects <- unlist(lapply(Filter(bears, plan$predictors), `[[`, "effects"), recursive = FALSE)
-  symbols_of(effects)
+  symbols_of(unlist(lapply(Filter(bears, plan$predictors), `[[`, "effects"), recursive = FALSE))
 }
 
 #' A quantity whose rows are not those of particular levels
@@ -116,7 +115,7 @@ check_averageable <- function(blocks, plan, name) {
   growth <- !is.null(plan$model$derived[[name]]$growth)
   several <- vapply(blocks, function(block) {
     any(c("to", "parameter") %in% group_symbols(block)) ||
-      growth && is.null(block$own) && length(unique(block$members)) > 1L
+      growth && !is_own_block(block) && length(unique(block$members)) > 1L
   }, NA)
   if (any(several) || sum(lengths(lapply(blocks, `[[`, "members"))) > length(mean_spacings)) {
     abort(

@@ -10,7 +10,7 @@ quantity_frame <- function(plan, name, also = character()) {
   if (is_census_quantity(plan$model, name)) {
     return(plan_quantity(plan, name)$table)
   }
-  cells <- lapply(source_parameters(plan, name), parameter_cells, plan = plan)
+  cells <- lapply(source_parameters(plan$model, name), parameter_cells, plan = plan)
   symbols <- cell_variables(plan, unlist(cells))
   # Seniority takes its covariates from the next occasion, which only `time` can name.
   if (length(cells) > 1L && any(symbols %in% names(plan$study$data$occasions))) also <- c(also, "time")

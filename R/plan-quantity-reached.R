@@ -137,7 +137,7 @@ describe_places <- function(plan, places, variables) {
   features <- vapply(variables, function(variable) variable$kind == "feature", NA)
   dated <- unlist(lapply(variables[features], function(x) x$symbols[x$levels == "occasion"]))
   symbols <- unique.default(c(symbols_of(variables[!features]), dated))
-  symbols <- as.character(symbols[symbols != "parameter"])
+  symbols <- symbols[symbols != "parameter"]
   columns <- place_values(symbols, places, plan$study, plan$layout$cells)
   lowest <- lowest_of_classes(plan, places, variables)
   columns[names(lowest)] <- lowest

@@ -96,11 +96,12 @@ cell_predictor <- function(plan, cell) Find(function(predictor) cell %in% predic
 parameter_cells <- function(plan, parameter) which(plan$layout$cells$parameter %in% parameter)
 
 #' The parameters that a quantity is made of
+#' @param model A model.
 #' @inheritParams plan_quantity
 #' @return Character vector.
 #' @noRd
-source_parameters <- function(plan, name) {
-  rule <- plan$model$derived[[name]]
+source_parameters <- function(model, name) {
+  rule <- model$derived[[name]]
   rule$rest %||% rule$growth %||% name
 }
 
@@ -287,7 +288,7 @@ named_draws <- function(draws, name, plan, per = "unit") {
   free <- which(!quantity$fixed)
   values <- t(quantity$value(t(draws))[free, , drop = FALSE])
   table <- lapply(quantity$table, take_rows, free)
-  shown <- table[!grepl("(", names(table), fixed = TRUE)]
+  shown <- table[!is_term(names(table))]
   places <- do.call(paste, c(unname(Map(series_label, names(shown), shown)), sep = ", "))
   colnames(values) <- rep_len(paste0(name, if (length(shown) > 0L) ": ", places), length(free))
   `attr<-`(values, "table", c(list(parameter = rep(name, length(free))), table))

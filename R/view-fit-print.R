@@ -65,7 +65,7 @@ print_ml_header <- function(fit, table) {
   if (fit$settings$max_iterations == 0L) {
     return(say_line("There was no search: these are the coefficients that were given"))
   }
-  n_best <- sum(fit$starts$deviance < -2 * fit$loglik + same_deviance)
+  n_best <- count_best_starts(fit)
   doubt <- if (n_best == 1L && nrow(fit$starts) > 1L) ": there may be a better one, so try more `starts`"
   say_line(n_best, " of ", count_of(nrow(fit$starts), "start"), " reached the best value", doubt)
   if (fit$c_hat != 1) say_line("Standard errors allow for c-hat = ", signif(fit$c_hat, 3L))

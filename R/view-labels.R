@@ -103,12 +103,6 @@ value_labels <- function(columns, n, moves = FALSE) {
 #' @noRd
 term_title <- function(term) sub("^(?:[\\w.:]+[(])+([\\w.]+).*", "\\1", term, perl = TRUE)
 
-#' Which columns hold terms such as `I(Age > 0)`, and not plain variables?
-#' @param names Character vector.
-#' @return Logical vector.
-#' @noRd
-is_term <- function(names) grepl("(", names, fixed = TRUE)
-
 #' What stands between the brackets of names such as "phi[sexF]"
 #' @inheritParams is_term
 #' @return Character vector; the whole of a name without brackets.
@@ -135,9 +129,3 @@ label_columns <- function(table) {
 #' @return The type of `columns`.
 #' @noRd
 varying <- function(columns) Filter(function(column) length(unique(column)) > 1L, columns)
-
-#' Count the distinct rows of some columns
-#' @inheritParams varying
-#' @return Integer, at least 1.
-#' @noRd
-count_distinct <- function(columns) max(1L, group_ids(columns, max(0L, lengths(columns))))

@@ -66,7 +66,7 @@ scenario_columns <- function(study) {
   columns <- varying(lapply(study$scenarios, function(column) {
     if (is.list(column)) mapply(describe, unname(column), seq_len(n)) else column
   }))
-  if (length(columns) == 0L || max(group_ids(columns, n)) < n) columns$scenario <- seq_len(n)
+  if (length(columns) == 0L || count_distinct(columns) < n) columns$scenario <- seq_len(n)
   columns
 }
 
